@@ -1,0 +1,1 @@
+"""Cards, ranges, the spec and the betting tree. Only the names in `__all__` are public."""

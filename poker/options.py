@@ -1,0 +1,44 @@
+"""The spec's `solver` object: which method to run, and when to stop."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Method = Literal[
+    "dcfr", "lp", "deterministic", "cfr+", "lcfr", "mccfr", "egt", "mirror-prox", "lpsparse", "interior-point"
+]
+SparsificationName = Literal["auto", "a", "b", "chain", "generic", "none"]
+
+
+class SolverOptions(BaseModel):
+    """Which method to run, and when to stop. A setting left out takes the method's default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
+
+    method: Method = "dcfr"
+    target_exploitability_pct: float | None = Field(None, ge=0, description="Default 0.1; for lp 1e-6.")
+    time_limit_s: float | None = Field(None, gt=0)
+    max_iterations: int | None = Field(None, ge=1, le=2**31 - 1)
+    sparsification: SparsificationName = "auto"
+    device: Literal["auto", "cpu", "gpu"] = "auto"
+    isomorphism: bool = Field(True, description="Merge hands and river cards that differ only by suit.")
+
+    player: Literal["oop", "ip"] = Field(
+        "oop", description="deterministic: who plays purely. lpsparse: whose LP is the primal."
+    )
+    vertex: bool = Field(False, description="lp: return a basic solution.")
+    alpha: float | None = Field(None, ge=-20, le=20, description="dcfr: discount on positive regrets.")
+    beta: float | None = Field(None, ge=-20, le=20, description="dcfr: discount on negative regrets.")
+    gamma: float | None = Field(None, ge=0, le=20, description="dcfr: discount on the average strategy.")
+    averaging: Literal["linear", "quadratic"] = Field("linear", description="cfr+: weights of the average.")
+    sampling: Literal["external", "chance", "opponent", "outcome"] = Field("external", description="mccfr.")
+    seed: int = Field(0, ge=0, le=2**32 - 1, description="Seeds every random choice of a method.")
+    steps: Literal["adaptive", "textbook"] = Field("adaptive", description="egt, mirror-prox: step sizes.")
+    inner_solver: Literal["newton-cg", "coordinate-descent"] = Field("newton-cg", description="lpsparse.")
+    krylov: Literal["cg", "minres"] = Field("cg", description="interior-point: the linear solver.")
+
+    @property
+    def target_pct(self) -> float:
+        if self.target_exploitability_pct is not None:
+            return self.target_exploitability_pct
+        return 1e-6 if self.method == "lp" else 0.1

@@ -1,0 +1,104 @@
+"""Builds the betting tree of a spec."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from poker.counting import MAX_DEPTH, TreeSize, count_tree
+from poker.errors import TooLargeError
+from poker.moves import offered_moves
+from poker.rules import Point, after_deal, after_move, first_point
+from poker.tree import DEAL, DECISION, IP, BettingTree
+
+if TYPE_CHECKING:
+    from poker.spec import Spec
+
+__all__ = ["MAX_DEPTH", "MAX_NODES", "TreeSize", "build_tree", "count_tree"]
+
+MAX_NODES = 200_000
+_COUNT_AT = 10_000  # nodes built before it pays to check that the rest will fit
+_ADVICE = "use fewer or larger sizes, or set max_raises"
+
+
+def build_tree(
+    spec: "Spec", max_nodes: int = MAX_NODES, *, along: Sequence[int] = (), forced: int = 0
+) -> BettingTree:
+    """The tree of the spec's abstraction, or a quick TooLargeError.
+
+    `along` is the moves of a legal line, as `poker.lines.replay` gives them. Each is added to its node where
+    the abstraction lacks it, and the first `forced` of them become their node's only action.
+    """
+    points: list[Point] = []
+    parents: list[int] = []
+    ends: list[int] = []
+    checkpoint = min(_COUNT_AT, max_nodes)
+
+    def add(point: Point, parent: int, depth: int, on_line: bool) -> None:
+        nonlocal checkpoint
+        node = len(points)
+        if node >= checkpoint:
+            _check_size(spec, node, max_nodes, countable=not forced)
+            checkpoint = max_nodes
+        points.append(point)
+        parents.append(parent)
+        ends.append(node + 1)
+        if point.kind == DECISION:
+            if depth >= MAX_DEPTH:
+                raise _too_deep(count_tree(spec))
+            moves = offered_moves(spec, spec.abstraction, point)
+            real = along[depth] if on_line and depth < len(along) else None
+            if real is not None:
+                moves = [real] if depth < forced else sorted({*moves, real})
+            for move in moves:
+                add(after_move(point, move), node, depth + 1, move == real)
+            ends[node] = len(points)
+        elif point.kind == DEAL:
+            add(after_deal(point, spec.stack), node, depth, on_line)
+            ends[node] = len(points)
+
+    add(first_point(len(spec.board) == 5), -1, 0, True)
+    return _as_arrays(spec, points, parents, ends)
+
+
+def _check_size(spec: "Spec", built: int, max_nodes: int, countable: bool) -> None:
+    size = count_tree(spec) if countable else None
+    if size and size.nodes > max_nodes * (2 if size.sampled else 1):
+        raise _too_large(size.describe(), max_nodes)
+    if built >= max_nodes:
+        described = size.describe() if size and size.nodes > built else f"more than {built:,} nodes"
+        raise _too_large(described, max_nodes)
+
+
+def _too_large(size: str, max_nodes: int) -> TooLargeError:
+    return TooLargeError(
+        "bet_abstraction", f"the betting tree is too large: {size}, and the limit is {max_nodes:,}; {_ADVICE}"
+    )
+
+
+def _too_deep(size: TreeSize) -> TooLargeError:
+    return TooLargeError(
+        "bet_abstraction",
+        f"the betting tree is too large: {size.describe()}, with lines longer than the limit of "
+        f"{MAX_DEPTH} actions; {_ADVICE}",
+    )
+
+
+def _as_arrays(spec: "Spec", points: list[Point], parents: list[int], ends: list[int]) -> BettingTree:
+    width = len(Point._fields)
+    table = np.fromiter(chain.from_iterable(points), np.int64, len(points) * width).reshape(-1, width)
+    kind, player, on_river, start, own, faced, _, _ = table.T
+    own_and_faced = np.column_stack((start + own, start + faced))
+    return BettingTree(
+        chip=spec.chip,
+        pot=spec.pot,
+        stack=spec.stack,
+        kind=kind.astype(np.int32),
+        player=player.astype(np.int32),
+        parent=np.array(parents, np.int32),
+        end=np.array(ends, np.int32),
+        on_river=on_river.astype(np.bool_),
+        put=np.ascontiguousarray(np.where((player == IP)[:, None], own_and_faced[:, ::-1], own_and_faced)),
+        street_start=start.copy(),
+    )

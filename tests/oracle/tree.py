@@ -1,0 +1,134 @@
+"""The game tree, straight from the written rules, in fractions of a chip."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+
+from tests.oracle.hands import DECK, cards_of
+
+PRESETS = {
+    "simple": {"bets": ["50%", "100%", "a"], "raises": ["100%", "a"]},
+    "wide": {
+        "oop": {
+            "bets": ["25%", "50%", "100%", "200%", "400%", "800%", "a"],
+            "raises": [["40%", "70%", "110%", "200%", "a"], ["40%", "70%", "200%", "a"], ["70%", "a"]],
+        },
+        "ip": {"bets": ["50%", "75%", "100%", "a"], "raises": [["70%", "110%", "a"], ["70%", "a"]]},
+    },
+}
+
+
+@dataclass
+class Node:
+    line: str
+    kind: str  # decision, deal, fold or showdown
+    player: int | None  # who acts, or who folded; 0 is OOP
+    board: list
+    put: tuple  # each player's chips since the endgame began
+    children: dict = field(default_factory=dict)  # by action id or river card
+
+    def walk(self):
+        yield self
+        for child in self.children.values():
+            yield from child.walk()
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+def extend(line, word):
+    return f"{line} {word}".strip()
+
+
+class Rules:
+    def __init__(self, spec, rivers=DECK):
+        stacks = spec["stacks"] if isinstance(spec["stacks"], list) else [spec["stacks"]]
+        whole = all(amount == int(amount) for amount in [spec["pot"], *stacks])
+        self.board = cards_of(spec["board"])
+        self.rivers = [card for card in rivers if card not in self.board]
+        self.pot = exact(spec["pot"])
+        self.stack = exact(min(stacks))
+        self.chip = exact(spec.get("chip", 1 if whole else 0.01))
+        self.min_bet = exact(spec["min_bet"]) if "min_bet" in spec else self.chip
+        abstraction = spec.get("bet_abstraction", "simple")
+        self.abstraction = PRESETS[abstraction] if isinstance(abstraction, str) else abstraction
+
+    def root(self):
+        return self._decision("", self.board, 0, 0, [], donk=False)
+
+    def _decision(self, line, board, player, start, wagers, donk):
+        """`wagers` holds the street totals of this street's bets and raises."""
+        own, faced = [0, 0, *wagers][-2:]
+        put = (start + own, start + faced) if player == 0 else (start + faced, start + own)
+        node = Node(line, "decision", player, board, put)
+        if wagers:
+            node.children["f"] = Node(extend(line, "f"), "fold", player, board, put)
+            node.children["c"] = self._street_end(extend(line, "c"), board, start + faced, donk=player == 0)
+        elif player == 0:
+            node.children["x"] = self._decision(extend(line, "x"), board, 1, start, [], donk=False)
+        else:
+            node.children["x"] = self._street_end(extend(line, "x"), board, start, donk=False)
+        for total in self._totals(board, player, start, wagers, donk):
+            name = ("r" if wagers else "b") + f"{Decimal(total.numerator) / total.denominator:f}"
+            node.children[name] = self._decision(
+                extend(line, name), board, 1 - player, start, [*wagers, total], donk=False
+            )
+        return node
+
+    def _street_end(self, line, board, put, donk):
+        if len(board) == 5:
+            return Node(line, "showdown", None, board, (put, put))
+        node = Node(line, "deal", None, board, (put, put))
+        for card in self.rivers:
+            if put == self.stack:
+                node.children[card] = Node(extend(line, card), "showdown", None, [*board, card], (put, put))
+            else:
+                node.children[card] = self._decision(extend(line, card), [*board, card], 0, put, [], donk)
+        return node
+
+    def _settings(self, board, player):
+        street, who = "river" if len(board) == 5 else "turn", ("oop", "ip")[player]
+        top, by_street = self.abstraction, self.abstraction.get(street, {})
+        return top | top.get(who, {}) | by_street | by_street.get(who, {}) | top.get(f"{street}.{who}", {})
+
+    def _totals(self, board, player, start, wagers, donk):
+        settings = self._settings(board, player)
+        previous, faced = [0, 0, *wagers][-2:]
+        all_in, pot = self.stack - start, self.pot + 2 * (start + faced)
+        if faced == all_in or len(wagers) > settings.get("max_raises", len(wagers)):
+            return []
+        if wagers:
+            sizes = settings.get("raises", [])
+            if sizes and isinstance(sizes[0], list):
+                sizes = sizes[min(len(wagers), len(sizes)) - 1]
+        else:
+            sizes = settings["donks"] if donk and "donks" in settings else settings.get("bets", [])
+
+        totals = set()
+        for size in sizes:
+            wanted = self._wanted(size, faced, pot, all_in, streets=6 - len(board))
+            rounded = floor(wanted / self.chip + Fraction(1, 2)) * self.chip
+            total = min(max(rounded, faced + max(self.min_bet, faced - previous)), all_in)
+            behind_per_pot = (all_in - total) / (pot + 2 * (total - faced))
+            totals.add(all_in if behind_per_pot <= exact(settings.get("force_allin_threshold", 0)) else total)
+        if (all_in - faced) / pot <= exact(settings.get("add_allin_threshold", 0)):
+            totals.add(all_in)
+
+        kept = []
+        for total in sorted(totals, reverse=True):
+            ratio = (1 + (kept[-1] - faced) / pot) / (1 + (total - faced) / pot) if kept else None
+            if ratio is None or ratio >= 1 + exact(settings.get("merging_threshold", 0)):
+                kept.append(total)
+        return kept[::-1]
+
+    @staticmethod
+    def _wanted(size, faced, pot, all_in, streets):
+        if size in ("a", "allin"):
+            return all_in
+        if size.endswith("e"):
+            growth = (1 + 2 * (all_in - faced) / pot) ** (1 / int(size[:-1] or streets))
+            return faced + pot * (Fraction(growth).limit_denominator(10**9) - 1) / 2
+        number = Fraction(size[:-1])
+        return {"%": faced + pot * number / 100, "x": faced * number, "c": faced + number}[size[-1]]

@@ -32,7 +32,7 @@ def decode_text(data: bytes, field: str = "") -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             field,
-            f"line {line} has the byte 0x{error.object[error.start]:02x}, which is not {error.encoding} text; "
+            f"line {line} has the byte 0x{error.object[error.start]:02x}, which is not {error.encoding}; "
             "save the file as UTF-8",
         ) from None
     # DOS tools end a file with Ctrl-Z.

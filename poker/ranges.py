@@ -49,9 +49,9 @@ def _weight_list(values: object, field: str) -> Floats:
             field, f"{quote(values)}{count} is not a list of 1,326 weights; give that, or text like 'AA,KK'"
         )
     if set(map(type, values)) == {float}:
-        weights = np.array(values)
+        weights: Floats = np.array(values) + 0.0
         if 0 <= weights.min() <= weights.max() <= 1e308:
-            return weights + 0.0
+            return weights
     return np.array([read_number(value, f"{field}[{index}]") for index, value in enumerate(values)])
 
 

@@ -34,7 +34,7 @@ def _kickers(ranks: int, count: int) -> int:
     place = 0
     for rank in range(12, -1, -1):
         if ranks >> rank & 1:
-            place += _BINOMIAL[rank, count]
+            place += int(_BINOMIAL[rank, count])
             count -= 1
             if count == 0:
                 return place

@@ -57,7 +57,8 @@ class Spec:
     @cached_property
     def id(self) -> str:
         """The same for specs that mean the same."""
-        settings = self._settings() | {"board": sorted(self.board), "stacks": self.stack}
+        settings = self._settings()
+        settings["board"] = sorted(self.board)
         settings["solver"] |= {"target_exploitability_pct": self.solver.target_pct + 0.0}
         # Rounding hides the last bits, in which scaled copies of one range differ.
         mantissas, exponents = np.frexp(self.beliefs)
@@ -167,8 +168,8 @@ def _read_beliefs(value: object, board: tuple[int, ...]) -> tuple[Floats, list[s
         if not weights.any():
             raise InputError(
                 field,
-                f"the range {quote(given[player])} is empty once the hands that the board {board_name(board)} "
-                "blocks drop out; add a hand without those cards",
+                f"the range {quote(given[player])} is empty, as the board {board_name(board)} blocks "
+                "all its hands; add a hand without those cards",
             )
         rows.append(np.where(weights > 0, np.maximum(weights / weights.max(), SMALLEST_WEIGHT), 0.0))
         warnings += notes
@@ -176,8 +177,8 @@ def _read_beliefs(value: object, board: tuple[int, ...]) -> tuple[Floats, list[s
     if not _can_be_dealt(beliefs):
         raise InputError(
             "beliefs",
-            f"no legal deal: the ranges block each other, as every hand of {quote(given['oop'])} shares a card "
-            f"with every hand of {quote(given['ip'])}; add a hand to either",
+            f"no legal deal: the ranges block each other, as every hand of {quote(given['oop'])} shares "
+            f"a card with every hand of {quote(given['ip'])}; add a hand to either",
         )
     return beliefs, warnings
 

@@ -1,6 +1,6 @@
 """The seams: a game in sequence form, its payoff operator, and what certifies a pair of strategies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from poker.arrays import Floats
@@ -32,6 +32,7 @@ class Certificate:
     value: float  # when both play as given
     upper: float  # when the first player best-responds
     scale: float  # what exploitability is a percentage of
+    evidence: object = field(default=None, compare=False, repr=False)  # the game's own working
 
     @property
     def nash_gap(self) -> float:

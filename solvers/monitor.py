@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from poker.options import SolverOptions
 from solvers.game import Certificate, Game, Strategies
+from solvers.threads import Threads, thread_count
 
 StopReason = Literal["target", "time_limit", "iteration_limit", "stalled"]
 
@@ -36,12 +37,12 @@ class Monitor:
         game: Game,
         options: SolverOptions,
         *,
-        threads: int = 1,
+        threads: Threads = 1,
         on_progress: Callable[[Progress], None] | None = None,
         cancelled: Callable[[], bool] | None = None,
         started: float | None = None,
     ) -> None:
-        self.threads = threads
+        self._threads = threads
         self.target_pct = options.target_pct
         self.max_iterations = options.max_iterations or 2**62
         self.iterations = 0
@@ -53,6 +54,11 @@ class Monitor:
         self._started = time.perf_counter() if started is None else started
         self._time_limit_s = options.time_limit_s or math.inf
         self._timed_out = False
+
+    @property
+    def threads(self) -> int:
+        """How many threads the solver may use just now."""
+        return thread_count(self._threads)
 
     @property
     def elapsed_s(self) -> float:
@@ -91,14 +97,18 @@ class Monitor:
         if self._on_progress is not None:
             self._on_progress(Progress(self.iterations, exploitability_pct, self.elapsed_s))
 
-    def submit(self, strategies: Strategies) -> Certificate:
-        """Certify a candidate and keep it if it is the best so far. It must not be changed afterwards."""
+    def submit(self, strategies: Strategies, *, borrowed: bool = False) -> Certificate:
+        """Certify a candidate and keep it if it is the best so far. It must not be changed afterwards.
+
+        A `borrowed` candidate is a view of the solver's working memory, kept only if it ends the solve.
+        """
         if self.best is not None and strategies is self.best.strategies:
             return self.best.certificate
         certificate = self._game.certify(strategies)
         if not math.isfinite(certificate.upper - certificate.lower):
             raise ArithmeticError("the solver produced a strategy that is not finite")
-        if self.best is None or certificate.nash_gap <= self.best.certificate.nash_gap:
+        is_best = self.best is None or certificate.nash_gap <= self.best.certificate.nash_gap
+        if is_best and (not borrowed or certificate.exploitability_pct <= self.target_pct):
             self.best = Certified(strategies, certificate)
         self.report(certificate.exploitability_pct)
         return certificate

@@ -1,0 +1,37 @@
+"""Renamings of the suits that leave an endgame as it is."""
+
+from itertools import permutations
+
+import numpy as np
+
+from poker.arrays import Ints
+from poker.cards import HAND_CARDS, HAND_INDEX
+from poker.endgame import Endgame
+
+_DECK = np.arange(52)
+# [renaming, card] and [renaming, hand]. Renaming 0 is the identity; stored results rely on this order.
+CARD_IMAGES: Ints = (_DECK // 4 * 4 + np.array(list(permutations(range(4))))[:, _DECK % 4]).astype(np.int32)
+HAND_IMAGES: Ints = HAND_INDEX[CARD_IMAGES[:, HAND_CARDS[:, 0]], CARD_IMAGES[:, HAND_CARDS[:, 1]]]
+_CARD_BITS = 1 << CARD_IMAGES.astype(np.int64)
+
+
+def symmetries(endgame: Endgame) -> list[int]:
+    """The renamings that fix the board and both beliefs: a group, the identity first."""
+    if endgame.locks:
+        return [0]
+    boards = _CARD_BITS[:, endgame.board].sum(axis=1)
+    return [
+        int(renaming)
+        for renaming in np.flatnonzero(boards == boards[0])
+        if renaming == 0 or np.array_equal(endgame.beliefs[:, HAND_IMAGES[renaming]], endgame.beliefs)
+    ]
+
+
+def image_columns(hands: Ints, renaming: int) -> Ints:
+    """Where each of `hands` stands among them once renamed."""
+    return np.searchsorted(hands, HAND_IMAGES[renaming, hands]).astype(np.int32)
+
+
+def representatives(hands: Ints, group: list[int]) -> Ints:
+    """For each of `hands`, the column of the first one that `group` cannot tell from it."""
+    return np.searchsorted(hands, HAND_IMAGES[np.ix_(group, hands)].min(axis=0)).astype(np.int32)

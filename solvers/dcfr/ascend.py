@@ -1,0 +1,113 @@
+"""Up a block, a tile of hands at a time: each decision's value, and its regrets."""
+
+from solvers.dcfr.descend import lane_address
+from solvers.dcfr.plan import (
+    COUNT,
+    DECISIONS,
+    ENTRIES,
+    FIRST,
+    LANES,
+    OWN,
+    PARENT,
+    PORT,
+    ROWS,
+    SLOT,
+    TILE,
+    Plan,
+)
+from solvers.dcfr.simd import SQUARE, Vector, load, splat, store, transpose, where_above, zeros
+from solvers.dcfr.state import BATCH, TINY, Job, Scratch, Side, Step, inlined, kernel, table_start, tiles_of
+
+
+@kernel
+def ascend(
+    side: Side, job: Job, step: Step, scratch: Scratch, share: int, chance: float, adding: bool
+) -> None:
+    """The ports' values, times `chance`, go to a share of `side.value`; `adding` keeps what is there."""
+    zero, plan, width = zeros(TILE), side.plan, side.tiles * TILE
+    block, base, out = job.block, table_start(side, job), share * len(side.reach)
+    rows = plan.starts[block + 1, ROWS] - plan.starts[block, ROWS]
+    # Lanes overwrite their slots for each tile. A fold's slot stays zero, and an entry's is zeroed after use.
+    for slot in range(rows + plan.starts[block + 1, ENTRIES] - plan.starts[block, ENTRIES]):
+        store(scratch.slots, slot * TILE, zero)
+    for tile in tiles_of(side, job):
+        hand = tile * TILE
+        _read_lanes(plan, block, hand, scratch)
+        if block == 0:
+            for port in range(len(plan.exits)):
+                _add(
+                    scratch,
+                    plan.exits[port, SLOT],
+                    load(zero, side.value, plan.exits[port, PORT] * width + hand),
+                )
+        for decision in range(plan.starts[block + 1, DECISIONS] - 1, plan.starts[block, DECISIONS] - 1, -1):
+            first = plan.decisions[decision, FIRST]
+            stop = first + plan.decisions[decision, COUNT] * TILE
+            if step.measuring:
+                value = _best(first, stop, scratch)
+            else:
+                value = _update_regrets(side, base + tile * rows * TILE, first, stop, step, scratch)
+            _add(scratch, plan.decisions[decision, PARENT], value)
+        for entry in range(plan.starts[block, ENTRIES], plan.starts[block + 1, ENTRIES]):
+            at = out + plan.entries[entry, PORT] * width + hand
+            value = splat(zero, chance) * load(zero, scratch.slots, plan.entries[entry, SLOT])
+            store(side.value, at, value + load(zero, side.value, at) if adding else value)
+            store(scratch.slots, plan.entries[entry, SLOT], zero)
+
+
+@inlined
+def _read_lanes(plan: Plan, block: int, hand: int, scratch: Scratch) -> None:
+    first = plan.starts[block, LANES]
+    for square in range((plan.starts[block + 1, LANES] - first) // SQUARE):
+        own = plan.lanes[first + square * SQUARE :, OWN]
+        slots = (
+            own[0] + 0,
+            own[1] + 0,
+            own[2] + 0,
+            own[3] + 0,
+            own[4] + 0,
+            own[5] + 0,
+            own[6] + 0,
+            own[7] + 0,
+        )
+        at = lane_address(square, hand, scratch.batch_size)
+        for part in range(0, TILE, SQUARE):
+            transpose(scratch.lanes, BATCH, at + part * BATCH, scratch.slots, slots, part)
+
+
+@inlined
+def _update_regrets(side: Side, at: int, first: int, stop: int, step: Step, scratch: Scratch) -> Vector:
+    """regret ← discount(regret + action's value − decision's value). Returns the decision's value."""
+    zero = zeros(TILE)
+    tiny = splat(zero, TINY)
+    total, earned, slot = zero, zero, first
+    while slot < stop:
+        weight = load(zero, side.play, at + slot)
+        weight = where_above(weight, tiny, weight, tiny)
+        total += weight
+        earned += weight * load(zero, scratch.slots, slot)
+        slot += TILE
+    value, slot = earned / total, first
+    while slot < stop:
+        gain = load(zero, scratch.slots, slot) - value
+        regret = load(zero, side.regret, at + slot) + gain
+        regret *= where_above(regret, zero, splat(zero, step.positive), splat(zero, step.negative))
+        store(side.regret, at + slot, regret)
+        if step.prediction >= 0:
+            store(side.play, at + slot, regret + splat(zero, step.prediction) * gain)
+        slot += TILE
+    return value
+
+
+@inlined
+def _best(first: int, stop: int, scratch: Scratch) -> Vector:
+    best = load(zeros(TILE), scratch.slots, first)
+    for slot in range(first + TILE, stop, TILE):
+        value = load(best, scratch.slots, slot)
+        best = where_above(value, best, value, best)
+    return best
+
+
+@inlined
+def _add(scratch: Scratch, slot: int, value: Vector) -> None:
+    store(scratch.slots, slot, load(value, scratch.slots, slot) + value)

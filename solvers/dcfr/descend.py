@@ -1,0 +1,99 @@
+"""Down a block, a tile of hands at a time: the opponent's reach, and from it the sweep's lanes."""
+
+from solvers.dcfr.plan import (
+    AT_FOLD,
+    AT_SHOWDOWN,
+    COST,
+    COUNT,
+    DECISIONS,
+    ENTRIES,
+    FACED,
+    FIRST,
+    LANES,
+    PARENT,
+    PORT,
+    ROWS,
+    SLOT,
+    TAKEN,
+    TILE,
+    WON,
+    Plan,
+)
+from solvers.dcfr.simd import SQUARE, load, splat, store, transpose, where_above, zeros
+from solvers.dcfr.state import BATCH, Job, Scratch, Side, Step, inlined, kernel, table_start, tiles_of
+
+
+@kernel
+def descend(mine: Plan, other: Side, job: Job, step: Step, scratch: Scratch) -> None:
+    zero, plan, width = zeros(TILE), other.plan, other.tiles * TILE
+    block, base = job.block, table_start(other, job)
+    tile_size = (plan.starts[block + 1, ROWS] - plan.starts[block, ROWS]) * TILE
+    for tile in tiles_of(other, job):
+        hand = tile * TILE
+        for entry in range(plan.starts[block, ENTRIES], plan.starts[block + 1, ENTRIES]):
+            reach = load(zero, other.reach, plan.entries[entry, PORT] * width + hand)
+            store(scratch.slots, plan.entries[entry, SLOT], reach)
+        _spread_reach(other, block, base + tile * tile_size, hand, step, scratch)
+        if block == 0:
+            for port in range(len(plan.exits)):
+                reach = load(zero, scratch.slots, plan.exits[port, SLOT])
+                store(other.reach, plan.exits[port, PORT] * width + hand, reach)
+        _fill_lanes(mine, block, hand, scratch)
+
+
+@inlined
+def _spread_reach(side: Side, block: int, at: int, hand: int, step: Step, scratch: Scratch) -> None:
+    """reach[action] = reach[parent] · weight[action] / Σ weight, and the same added to the average."""
+    zero, plan = zeros(TILE), side.plan
+    least = splat(zero, step.least)
+    weights = side.average if step.measuring else side.play
+    for decision in range(plan.starts[block, DECISIONS], plan.starts[block + 1, DECISIONS]):
+        first = plan.decisions[decision, FIRST]
+        stop = first + plan.decisions[decision, COUNT] * TILE
+        total, slot = zero, first
+        while slot < stop:
+            weight = load(zero, weights, at + slot)
+            total += where_above(weight, least, weight, least)
+            slot += TILE
+        parent = load(zero, scratch.slots, plan.decisions[decision, PARENT])
+        if step.keep < 0:
+            share, slot = parent / total, first
+            while slot < stop:
+                weight = load(zero, weights, at + slot)
+                store(scratch.slots, slot, share * where_above(weight, least, weight, least))
+                slot += TILE
+        else:
+            inverse, slot = splat(zero, 1.0) / total, first
+            floored = parent + load(zero, side.floor, hand)
+            while slot < stop:
+                weight = load(zero, weights, at + slot)
+                chance = inverse * where_above(weight, least, weight, least)
+                store(scratch.slots, slot, parent * chance)
+                kept = load(zero, side.average, at + slot) * splat(zero, step.keep)
+                store(side.average, at + slot, kept + floored * chance)
+                slot += TILE
+
+
+@inlined
+def _fill_lanes(plan: Plan, block: int, hand: int, scratch: Scratch) -> None:
+    """Turn [lane][hand] into [hand][lane], a square at a time."""
+    zero, reach, stage, batch_size = zeros(TILE), scratch.slots, scratch.stage, scratch.batch_size
+    first = plan.starts[block, LANES]
+    for square in range((plan.starts[block + 1, LANES] - first) // SQUARE):
+        for offset in range(SQUARE):
+            lane = first + square * SQUARE + offset
+            won = splat(zero, plan.amounts[lane, WON]) * load(zero, reach, plan.lanes[lane, AT_SHOWDOWN])
+            taken = splat(zero, plan.amounts[lane, TAKEN]) * load(zero, reach, plan.lanes[lane, AT_FOLD])
+            cost = splat(zero, plan.amounts[lane, COST]) * load(zero, reach, plan.lanes[lane, FACED])
+            store(stage, offset * TILE, won)
+            store(stage, (SQUARE + offset) * TILE, taken - cost)
+        at = lane_address(square, hand, batch_size)
+        for part in range(0, TILE, SQUARE):
+            transpose(stage, TILE, part, scratch.showdown, BATCH, at + part * BATCH)
+            transpose(stage, TILE, SQUARE * TILE + part, scratch.lanes, BATCH, batch_size + at + part * BATCH)
+
+
+@inlined
+def lane_address(square: int, hand: int, batch_size: int) -> int:
+    lane = square * SQUARE
+    return lane // BATCH * batch_size + hand * BATCH + lane % BATCH

@@ -1,0 +1,59 @@
+"""How an endgame is laid out for the kernels: runouts, blocks, plans and the sizes that follow."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poker.symmetry import symmetries
+from poker.tree import IP, OOP
+from solvers.dcfr import blocks
+from solvers.dcfr.plan import ENTRIES, LANES, ROWS, TILE, plan_for
+from solvers.dcfr.simd import SQUARE
+from solvers.dcfr.state import BATCH
+from solvers.dcfr.tables import row_places
+from solvers.holdem.evaluator import Evaluator
+from solvers.holdem.runouts import Runouts
+
+_SHARES = 12  # of a turn's runouts; enough to keep several threads evenly busy
+
+
+class Layout:
+    def __init__(self, evaluator: Evaluator, isomorphism: bool) -> None:
+        endgame, tree = evaluator.endgame, evaluator.endgame.tree
+        self.evaluator = evaluator
+        self.group = symmetries(endgame) if isomorphism else [0]
+        self.runouts = Runouts.of(endgame, self.group)
+        self.shares = min(_SHARES, len(self.runouts))
+        cut = blocks.cut(tree.kind, tree.parent, tree.end, endgame.is_turn, blocks.BLOCK_SIZE)
+        self.plans = [
+            plan_for(evaluator.shape, endgame.rows.numbers.count, cut, player) for player in (OOP, IP)
+        ]
+        self.blocks = cut.count
+        self.tiles = [-(-len(hands) // TILE) for hands in endgame.hands]
+        # One more hand than either player has: a twin that does not exist reads a zero there.
+        self.batch_size = (max(self.tiles) * TILE + 1) * BATCH
+        self._sizes = np.maximum(*(plan.starts[1:] - plan.starts[:-1] for plan in self.plans)).tolist()
+
+    def table_size(self, player: int) -> int:
+        trunk, total = self.plans[player].starts[(1, -1), ROWS].tolist()
+        return int(trunk + len(self.runouts) * (total - trunk)) * self.tiles[player] * TILE
+
+    def port_size(self, player: int) -> int:
+        return len(self.plans[player].entries) * self.tiles[player] * TILE
+
+    def thread_sizes(self) -> tuple[int, int, int]:
+        """Of a scratch's `slots`, `stage` and `holding`."""
+        slots = max(size[ROWS] + size[ENTRIES] for size in self._sizes) + 1
+        return slots * TILE, 2 * SQUARE * TILE, 52 * BATCH
+
+    def lane_sizes(self, trunk: bool) -> tuple[int, int]:
+        """Of a scratch's `showdown` and `lanes`."""
+        lanes = max((size[LANES] for size in (self._sizes[:1] if trunk else self._sizes[1:])), default=0)
+        batches = -(-lanes // BATCH)
+        return batches * self.batch_size, (batches + bool(batches)) * self.batch_size
+
+    def places(self, player: int, runout: int | None) -> NDArray[np.int64]:
+        """Where a runout's rows stand in the tiled tables, or the turn's."""
+        numbers = self.evaluator.endgame.rows.numbers
+        turn = int(numbers.turn[player])
+        rows = (1, turn) if runout is None else (turn, turn + int(numbers.river[player]))
+        return row_places(self.plans[player], self.tiles[player], runout or 0, *rows)

@@ -1,0 +1,111 @@
+"""The arrays that the kernels work on. All vectors are flat float32, and start on a cache line."""
+
+from collections.abc import Callable
+from typing import NamedTuple, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from poker.arrays import Ints, Singles
+from poker.jit import Function
+from solvers.dcfr.plan import ROWS, TILE, Plan
+
+BATCH = 16  # lanes that are swept together
+
+POSITIVE, NEGATIVE, PREDICTION, KEEP, LEAST = range(5)  # columns of a schedule
+# A play weight is never below TINY, so a hand without positive regret plays uniformly. Reach is scaled
+# by REACH so that TINY is negligible, yet its products with values do not underflow.
+TINY, REACH = 1e-12, 2.0**40
+
+
+def kernel(function: Function) -> Function:
+    """A part of the compiled iteration. It is cached within its caller, and may not allocate."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def inlined(function: Function) -> Function:
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    decorate: Callable[[Function], Function] = numba.njit(error_model="numpy", forceinline=True, **options)
+    return decorate(function)
+
+
+class Side(NamedTuple):
+    """One player. The three tables run [runout][block][tile][row][hand in tile], after the one trunk."""
+
+    plan: Plan
+    tiles: int
+    regret: Singles
+    play: Singles  # regret plus the predicted next one; the very same array where nothing is predicted
+    average: Singles
+    reach: Singles  # [port][hand]; port 0 holds the beliefs
+    value: Singles  # [share of the runouts][port][hand]
+    floor: Singles  # [hand]: a little reach, so that the average is defined where the hand never comes
+    representative: Ints  # [hand], of the hands that differ only by suit; empty if the turn has none
+    alike: Singles  # [representative]: how many hands it stands for
+    lock_at: NDArray[np.int64]  # places in `play`
+    lock_weight: Singles
+
+
+class Cards(NamedTuple):
+    """Rankings as in `solvers.holdem.ranking`, times BATCH. Index 0 is the trunk's, then the runouts'."""
+
+    hands: NDArray[np.uint16]  # [ranking, player, place, field]
+    tiers: NDArray[np.uint16]  # [ranking, tier, player]
+    tier_count: Ints
+    chance: Singles  # [ranking]: the probability of all the cards that it stands for
+    share: Ints  # the runouts in each share begin here; shares fix the order of sums, whatever the threads
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory."""
+
+    slots: Singles  # [slot][hand in tile]: reach on the way down, values on the way up
+    stage: Singles  # [lane in square][hand in tile], twice
+    holding: Singles  # [card][lane in batch]
+    showdown: Singles  # [batch][hand][lane in batch]
+    lanes: Singles  # likewise, one batch longer: batch b comes in at b + 1 and its values leave at b
+    batch_size: int
+
+
+class Job(NamedTuple):
+    """A block in one runout, or one of several equal parts of its tiles."""
+
+    block: int
+    runout: int
+    part: int
+    parts: int
+
+
+class Step(NamedTuple):
+    """One player's update."""
+
+    positive: float  # factors on the regrets
+    negative: float
+    prediction: float  # negative where `play` is `regret`
+    keep: float  # factor on the opponent's average before this iteration is added; negative to skip it
+    least: float  # the opponent's least play weight
+    measuring: bool  # change nothing: best-respond to the opponent's average
+
+
+@inlined
+def table_start(side: Side, job: Job) -> int:
+    rows = side.plan.starts[:, ROWS]
+    return int((rows[job.block] + job.runout * (rows[-1] - rows[1])) * side.tiles * TILE)
+
+
+@inlined
+def tiles_of(side: Side, job: Job) -> range:
+    return range(side.tiles * job.part // job.parts, side.tiles * (job.part + 1) // job.parts)
+
+
+def aligned_zeros(*sizes: int) -> list[Singles]:
+    """Sizes are multiples of a cache line. One allocation serves all, as each has a fixed cost."""
+    memory = np.zeros(sum(sizes) + 16, np.float32)
+    start = -memory.__array_interface__["data"][0] % 64 // 4
+    arrays = []
+    for size in sizes:
+        arrays.append(memory[start : start + size])
+        start += size
+    return arrays

@@ -1,0 +1,84 @@
+"""A hold'em endgame behind the `Game` seam."""
+
+from functools import cached_property
+
+import numpy as np
+
+from poker.arrays import Floats
+from poker.endgame import Endgame
+from poker.tree import IP, OOP
+from solvers.game import Behaviours, Certificate, Strategies
+from solvers.holdem.evaluator import Evaluation, Evaluator
+from solvers.holdem.flat import flatten, profile_of, space_of, street_indices
+from solvers.holdem.locks import lock_table
+from solvers.holdem.payoff import SweepPayoff
+from solvers.holdem.profile import Profile
+from solvers.holdem.size import HoldemSize
+from solvers.holdem.walk import BEST, PLAYED
+from solvers.threads import Threads, ordered_map, thread_count
+from solvers.treeplex import Treeplex
+
+
+class HoldemGame:
+    """Payoffs are in pots and sum to zero: OOP's EV is pot · (0.5 + value).
+
+    In a flat vector, hand h's row r ≥ 1 stands at 1 + h · (rows − 1) + (r − 1), the order of C ⊗ F. A hand
+    keeps its sequences under the river cards that it blocks; they pay nothing.
+    """
+
+    def __init__(self, endgame: Endgame, threads: Threads = 1) -> None:
+        self.endgame = endgame
+        self.evaluator = Evaluator(endgame)
+        self._threads = threads
+
+    @cached_property
+    def size(self) -> HoldemSize:
+        return HoldemSize.of(self.endgame)
+
+    @cached_property
+    def spaces(self) -> tuple[Treeplex, Treeplex]:
+        return space_of(self.evaluator, OOP), space_of(self.evaluator, IP)
+
+    @cached_property
+    def payoff(self) -> SweepPayoff:
+        return SweepPayoff(self.evaluator)
+
+    @property
+    def largest_payoff(self) -> float:
+        tree = self.endgame.tree
+        return 0.5 + float(tree.put.min(axis=1).max()) / tree.pot
+
+    @cached_property
+    def locked(self) -> tuple[Floats, Floats] | None:
+        """Each player's locked behaviour, NaN where play is free."""
+        if not self.endgame.locks:
+            return None
+        return self._locked(OOP), self._locked(IP)
+
+    def profile(self, strategies: Strategies) -> Profile:
+        return strategies if isinstance(strategies, Profile) else profile_of(self.endgame, strategies)
+
+    def behaviours(self, strategies: Strategies) -> Behaviours:
+        if not isinstance(strategies, Profile):
+            return strategies
+        return flatten(self.evaluator, strategies, OOP), flatten(self.evaluator, strategies, IP)
+
+    def evaluate(self, strategies: Strategies) -> tuple[Evaluation, Evaluation]:
+        with ordered_map(thread_count(self._threads) if self.endgame.is_turn else 1) as mapper:
+            return self.evaluator.evaluate(self.profile(strategies), mapper)
+
+    def certify(self, strategies: Strategies) -> Certificate:
+        sides = self.evaluate(strategies)
+        oop, ip = (side.root @ weights for side, weights in zip(sides, self.endgame.weights, strict=True))
+        value = float(oop[PLAYED] - 0.5)
+        # A best response earns at least the played value; rounding alone could say otherwise.
+        lower, upper = min(float(0.5 - ip[BEST]), value), max(float(oop[BEST] - 0.5), value)
+        return Certificate(lower, value, upper, scale=1.0, evidence=sides)
+
+    def _locked(self, player: int) -> Floats:
+        endgame = self.endgame
+        table = np.full((len(endgame.hands[player]), endgame.rows.total(player) - 1), np.nan)
+        for index, rows in street_indices(endgame, player):
+            if (fixed := lock_table(endgame, player, index)) is not None:
+                table[:, rows] = fixed.T
+        return np.concatenate(([np.nan], table.ravel()))

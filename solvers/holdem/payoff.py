@@ -1,0 +1,52 @@
+"""An endgame's payoff operator on flat vectors, by float64 sweeps over the hands."""
+
+import numpy as np
+
+from poker.arrays import Floats
+from poker.jit import jit_with
+from poker.kronecker import Terminals, terminals
+from poker.tree import IP, OOP
+from solvers.holdem.evaluator import Evaluator
+from solvers.holdem.ranking import Ranking
+from solvers.holdem.settle import settle
+
+
+class SweepPayoff:
+    def __init__(self, evaluator: Evaluator) -> None:
+        endgame = self._endgame = evaluator.endgame
+        self._streets = [(evaluator.ranking(None), terminals(endgame, on_river=False))]
+        river = terminals(endgame, on_river=True)
+        for index in range(len(endgame.rivers)):
+            rows = np.stack([endgame.rows.shift(me, river.rows[:, me], index) for me in (OOP, IP)], axis=1)
+            self._streets.append((evaluator.ranking(index), river._replace(rows=rows)))
+
+    def matvec(self, y: Floats) -> Floats:
+        return self._product(OOP, y)
+
+    def rmatvec(self, x: Floats) -> Floats:
+        return self._product(IP, x)
+
+    def _product(self, player: int, plan: Floats) -> Floats:
+        mine, theirs = self._endgame.weights[player], self._endgame.weights[1 - player]
+        reach = np.zeros((self._endgame.rows.total(1 - player), max(len(mine), len(theirs)) + 1))
+        reach[0, : len(theirs)] = plan[0] * theirs
+        np.multiply(plan[1:].reshape(len(theirs), -1).T, theirs, out=reach[1:, : len(theirs)])
+        values = np.zeros((self._endgame.rows.total(player), len(mine)))
+        for ranking, street in self._streets:
+            _add_terminals(ranking, street, player, reach, values)
+        out = np.empty(1 + values[1:].size)
+        out[0] = values[0] @ mine
+        np.multiply(values[1:].T, mine[:, None], out=out[1:].reshape(len(mine), -1))
+        return out
+
+
+@jit_with("settle.py", "ranking.py")
+def _add_terminals(ranking: Ranking, street: Terminals, player: int, reach: Floats, values: Floats) -> None:
+    """OOP's payoffs, summed over the hands of `player`'s opponent."""
+    value = np.empty(values.shape[1])
+    for terminal, payoff in enumerate(street.payoff):
+        always, edge = (0.0, payoff * (1 - 2 * player)) if street.showdown[terminal] else (payoff, 0.0)
+        settle(ranking, player, reach[street.rows[terminal, 1 - player]], always, edge, value)
+        row = values[street.rows[terminal, player]]
+        for hand in range(len(value)):
+            row[hand] += value[hand]

@@ -1,0 +1,72 @@
+"""One terminal's value to every hand, in float64 and in time linear in the number of hands.
+
+The opponent's weight on the hands that a hand can meet is their total, less the weight holding each of
+its two cards, plus the identical hand, which was taken off twice. The same sums, run in order of
+strength, give the weight that it beats.
+"""
+
+import numpy as np
+
+from poker.arrays import Floats
+from poker.jit import jit_with
+from solvers.holdem.ranking import COLUMN, HIGH, LOW, TWIN, Ranking
+
+# Where a hand blocks all but this share of the opponent's weight, the subtraction has lost its digits.
+_CANCELLED = 1e-6
+
+
+@jit_with("ranking.py")
+def settle(ranking: Ranking, player: int, reach: Floats, always: float, edge: float, out: Floats) -> None:
+    """out = always · (weight met) + edge · (weight beaten − weight lost to), for the opponent's `reach`."""
+    mine, theirs, tiers = ranking.hands[player], ranking.hands[1 - player], ranking.tiers
+    holding = np.zeros(52)
+    total = 0.0
+    for tier in range(len(tiers) - 1):
+        start, stop = tiers[tier, player], tiers[tier + 1, player]
+        if edge != 0:
+            for i in range(start, stop):
+                out[mine[i, COLUMN]] = total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
+        for j in range(tiers[tier, 1 - player], tiers[tier + 1, 1 - player]):
+            weight = reach[theirs[j, COLUMN]]
+            total += weight
+            holding[theirs[j, LOW]] += weight
+            holding[theirs[j, HIGH]] += weight
+        if edge != 0:
+            for i in range(start, stop):
+                out[mine[i, COLUMN]] += total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
+    for i in range(tiers[0, player]):
+        out[mine[i, COLUMN]] = 0.0
+    for i in range(tiers[0, player], tiers[-1, player]):
+        column = mine[i, COLUMN]
+        unblocked = total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
+        met = unblocked + reach[mine[i, TWIN]]
+        if met < _CANCELLED * total:
+            out[column] = _settle_one(ranking, player, i, reach, always, edge)
+        elif edge != 0:  # beaten − lost to = weaker + not stronger − all
+            out[column] = always * met + edge * (out[column] - unblocked)
+        else:
+            out[column] = always * met
+
+
+@jit_with("ranking.py")
+def _settle_one(
+    ranking: Ranking, player: int, place: int, reach: Floats, always: float, edge: float
+) -> float:
+    theirs, tiers = ranking.hands[1 - player], ranking.tiers
+    low, high = ranking.hands[player, place, LOW], ranking.hands[player, place, HIGH]
+    value = 0.0
+    for tier in range(len(tiers) - 1):
+        sign = int(tiers[tier + 1, player] <= place) - int(tiers[tier, player] > place)
+        for j in range(tiers[tier, 1 - player], tiers[tier + 1, 1 - player]):
+            if low != theirs[j, LOW] != high and low != theirs[j, HIGH] != high:
+                value += (always + sign * edge) * reach[theirs[j, COLUMN]]
+    return value
+
+
+def settled(ranking: Ranking, player: int, reach: Floats, always: float = 1.0, edge: float = 0.0) -> Floats:
+    """`settle` for a reach of any width; by default the weight that each hand can meet."""
+    padded = np.zeros(ranking.hands.shape[1] + 1)
+    padded[: len(reach)] = reach
+    out = np.empty(ranking.tiers[-1, player])
+    settle(ranking, player, padded, always, edge, out)
+    return out

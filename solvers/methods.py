@@ -1,0 +1,43 @@
+"""Which module solves what. Each is imported only when it is needed."""
+
+from importlib import import_module
+from types import ModuleType
+
+from poker.errors import InputError
+from poker.options import SolverOptions
+from solvers.game import Game
+from solvers.holdem.game import HoldemGame
+
+_MODULES = {
+    "dcfr": "solvers.cfr",
+    "cfr+": "solvers.cfr",
+    "lcfr": "solvers.cfr",
+    "lp": "solvers.exact.lp",
+    "deterministic": "solvers.exact.deterministic",
+    "mccfr": "solvers.mccfr",
+    "egt": "solvers.egt",
+    "mirror-prox": "solvers.mirror_prox",
+    "lpsparse": "solvers.lpsparse",
+    "interior-point": "solvers.interior_point",
+}
+KERNELS, ARRAYS = "solvers.dcfr", "solvers.gpu"
+# Float32 sweeps subtract the deals that clash from all deals, which fails if hardly any are left.
+_LEAST_LEGAL_SHARE = 1e-3
+
+
+def module_for(game: Game, options: SolverOptions) -> ModuleType:
+    """It has `solve`, and may have `estimate_bytes` and `refusal`."""
+    holdem = game if isinstance(game, HoldemGame) else None
+    locked = holdem is not None and bool(holdem.endgame.locks)
+    if locked and options.method not in ("dcfr", "cfr+", "lcfr", "lp"):
+        raise InputError("locks", f"method {options.method!r} cannot honour locks; use dcfr or lp")
+    if options.device == "gpu":
+        if holdem is None or locked or options.method != "dcfr":
+            raise InputError("solver.device", "'gpu' runs dcfr on hold'em without locks; use 'auto' or 'cpu'")
+        return import_module(ARRAYS)
+    if holdem is not None and options.method == "dcfr" and holdem.endgame.legal_share >= _LEAST_LEGAL_SHARE:
+        if options.sparsification in ("a", "b") and not locked:
+            return import_module(ARRAYS)
+        if options.sparsification in ("auto", "chain"):
+            return import_module(KERNELS)
+    return import_module(_MODULES[options.method])

@@ -1,0 +1,58 @@
+"""From a spec or a game to a certified solution."""
+
+import time
+from collections.abc import Callable
+
+from poker.endgame import Endgame
+from poker.errors import TooLargeError
+from poker.options import SolverOptions
+from poker.spec import Spec, parse_spec
+from solvers.estimate import refusal
+from solvers.game import Game
+from solvers.holdem.game import HoldemGame
+from solvers.methods import module_for
+from solvers.monitor import Monitor, Progress, Solver
+from solvers.outcome import Outcome, outcome_of
+from solvers.solution.solution import Solution
+from solvers.threads import Threads
+
+
+def solve(
+    spec: Spec,
+    *,
+    threads: Threads = 1,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Solve an endgame. `cancelled` is polled, and ends the solve with `CancelledError` once it is true."""
+    started, options = time.perf_counter(), spec.solver
+    game = HoldemGame(Endgame.from_spec(spec), threads)
+    module = module_for(game, options)
+    if reason := refusal(module, game, options):
+        raise TooLargeError("solver", reason)
+    monitor = Monitor(
+        game, options, threads=threads, on_progress=on_progress, cancelled=cancelled, started=started
+    )
+    return Solution(game, options, outcome_of(module.solve, game, options, monitor))
+
+
+def solve_game(
+    game: Game,
+    options: SolverOptions,
+    threads: Threads = 1,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Outcome:
+    """Solve any game in sequence form."""
+    solver: Solver = module_for(game, options).solve
+    monitor = Monitor(game, options, threads=threads, on_progress=on_progress, cancelled=cancelled)
+    return outcome_of(solver, game, options, monitor)
+
+
+def warm_up() -> None:
+    """Compile or load everything on the default path, so that the first real solve is as fast as any."""
+    for board, target in (("Jh Th 4h 2h", 5), ("Jh Th 4h 2h 2s", 0.001)):
+        document = {"board": board, "pot": 10, "stacks": 10, "beliefs": {"oop": "AA,33", "ip": "KK"}}
+        solver = {"target_exploitability_pct": target, "max_iterations": 32, "device": "cpu"}
+        for _ in solve(parse_spec({**document, "solver": solver})).record():
+            pass

@@ -1,0 +1,1 @@
+"""A certified solution: its stored record, and reading one node of it."""

@@ -1,0 +1,83 @@
+"""One decision of a solution, as the strategy route gives it."""
+
+from typing import Any
+
+import numpy as np
+
+from poker.arrays import Array
+from poker.cards import HAND_NAMES, board_name
+from poker.errors import InputError
+from poker.lines import actions_at, to_amount
+from poker.ranges import parse_range
+from poker.tree import PLAYERS
+from poker.values import quote
+from solvers.solution.spot import Spot
+
+_HAND_BY_NAME = {name: hand for hand, name in enumerate(HAND_NAMES)}
+
+
+class Decision:
+    """Holds only what is served, so that many can be cached."""
+
+    def __init__(self, spot: Spot) -> None:
+        tree, node = spot.endgame.tree, spot.position.node
+        self.player = player = int(tree.player[node])
+        self.actions = actions_at(tree, node)
+        self.holdings = holdings = spot.holdings(player)
+        self.strategy = spot.strategy.copy()
+        self._hands = spot.endgame.hands[player]
+        self._column = np.full(len(HAND_NAMES), -1, np.int16)
+        self._column[self._hands[holdings.live]] = np.flatnonzero(holdings.live)
+        frequencies = (self.strategy @ holdings.share).tolist()
+        self.summary: dict[str, Any] = {
+            "line": spot.position.line,
+            "player": PLAYERS[player],
+            "board": board_name(spot.board),
+            "pot": to_amount(tree, spot.pot),
+            "to_call": to_amount(tree, tree.put[node, 1 - player] - tree.put[node, player]),
+            "ev": float(holdings.ev @ holdings.share),
+            "equity": float(holdings.equity @ holdings.share),
+            "actions": [
+                {**action.document(), "frequency": frequency}
+                for action, frequency in zip(self.actions, frequencies, strict=True)
+            ],
+        }
+
+    def column(self, hand: int) -> int | None:
+        """Where a hand stands in the tables, if the player can hold it here."""
+        return None if self._column[hand] < 0 else int(self._column[hand])
+
+    def document(self, hand: str | None = None) -> dict[str, Any]:
+        """`hand` is one hand or any range text; without it, every hand."""
+        columns, holdings = self._columns(hand), self.holdings
+        tables = (
+            self.strategy.T,
+            holdings.action_ev.T,
+            holdings.ev,
+            holdings.equity,
+            holdings.weight,
+            holdings.share,
+        )
+        fields = ("strategy", "action_ev", "ev", "equity", "weight", "share")
+        entries = zip(*(table[columns].tolist() for table in tables), strict=True)
+        names = (HAND_NAMES[index] for index in self._hands[columns].tolist())
+        hands = {
+            name: dict(zip(fields, entry, strict=True)) for name, entry in zip(names, entries, strict=True)
+        }
+        return {**self.summary, "hands": hands}
+
+    def _columns(self, hand: str | None) -> Array:
+        if hand is None:
+            return np.flatnonzero(self.holdings.live)
+        known = _HAND_BY_NAME.get(hand)
+        columns = self._column[
+            np.flatnonzero(parse_range(hand, "hand")[0]) if known is None else slice(known, known + 1)
+        ]
+        columns = columns[columns >= 0]
+        if not len(columns):
+            raise InputError(
+                "hand",
+                f"{self.summary['player']} cannot hold {quote(hand)} here: it is outside their beliefs, or uses "
+                f"a card of the board {self.summary['board']}; leave `hand` out to list those that they can",
+            )
+        return columns

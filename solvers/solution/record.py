@@ -1,0 +1,127 @@
+"""The stored form of a solution, format 1. Any node can be served from a few short runs of its bytes.
+
+    "EGSR", then the format version and the header's length as little-endian uint32
+    the header: JSON with the board, the chips, and each array's type, shape and offset after the header
+    the index: the betting tree, the beliefs and the runouts, read once when the record is opened
+    turn.P     [row, hand]: player P's strategy on the turn, in proportion within each decision
+    values.P   [turn node, hand]: counterfactual values, which would otherwise take every river to find
+    river.P    [runout, row, hand]: the strategy on the river. Its values are worked out when asked for.
+
+Rows are numbered as in `poker.rows` and hands as in `Endgame.hands`; both are part of the format.
+"""
+
+import json
+import math
+import struct
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from poker.arrays import Array, Floats
+from poker.endgame import Endgame
+from poker.tree import IP, OOP, BettingTree
+from solvers.holdem.profile import Profile
+from solvers.holdem.runouts import Runouts
+
+FORMAT_VERSION = 1
+Read = Callable[[Sequence[tuple[int, int]]], Sequence[bytes]]  # (offset, length) spans; short at the end
+
+_MAGIC = b"EGSR"
+_PREFIX = struct.Struct("<4sII")
+_FIRST_READ = 1 << 16
+_TREE = ("kind", "player", "parent", "end", "on_river", "put", "street_start")
+_RUNOUTS = ("solved", "runout", "renaming")
+
+
+class RecordError(Exception):
+    """The bytes are not a whole record that this release can read."""
+
+
+class Run(NamedTuple):
+    """Rows start .. stop − 1 of an array, counting through all its axes but the last."""
+
+    name: str
+    start: int
+    stop: int
+
+
+def write(endgame: Endgame, profile: Profile, turn_values: Sequence[Floats]) -> Iterator[memoryview]:
+    tree, runouts = endgame.tree, profile.runouts
+    index = {name: getattr(tree, name) for name in _TREE} | {"beliefs": endgame.beliefs}
+    index |= {name: getattr(runouts, name) for name in _RUNOUTS}
+    whole = index | {f"turn.{player}": profile.turn[player] for player in (OOP, IP)}
+    whole |= {f"values.{player}": turn_values[player] for player in (OOP, IP)}
+    shapes = {name: (array.dtype, array.shape) for name, array in whole.items()}
+    for player, hands in enumerate(endgame.hands):
+        rows = int(endgame.rows.numbers.river[player])
+        shapes[f"river.{player}"] = profile.turn[player].dtype, (len(runouts), rows, len(hands))
+    arrays, offset = {}, 0
+    for name, (dtype, shape) in shapes.items():
+        arrays[name] = {"type": dtype.str, "shape": shape, "offset": offset}
+        offset += dtype.itemsize * math.prod(shape)
+    chips = {"chip": str(tree.chip), "pot": tree.pot, "stack": tree.stack}
+    header = json.dumps({"board": [int(card) for card in endgame.board], **chips, "arrays": arrays}).encode()
+    yield memoryview(_PREFIX.pack(_MAGIC, FORMAT_VERSION, len(header)) + header)
+    yield from _bytes_of(whole.values())
+    yield from _bytes_of(
+        profile.river(player, runout) for player in (OOP, IP) for runout in range(len(runouts))
+    )
+
+
+def _bytes_of(arrays: Iterable[Array]) -> Iterator[memoryview]:
+    return (np.ascontiguousarray(array).reshape(-1).view(np.uint8).data for array in arrays if array.size)
+
+
+class Record:
+    def __init__(self, read: Read) -> None:
+        self._read = read
+        (head,) = read([(0, _FIRST_READ)])
+        if len(head) < _PREFIX.size or head[:4] != _MAGIC:
+            raise RecordError("this is not a stored solution")
+        _, version, length = _PREFIX.unpack_from(head)
+        if version != FORMAT_VERSION:
+            raise RecordError(
+                f"the solution has format {version}; this release reads format {FORMAT_VERSION}"
+            )
+        self._start = _PREFIX.size + length
+        if len(head) < self._start:
+            raise RecordError("the stored solution is cut short")
+        header = json.loads(bytes(head[_PREFIX.size : self._start]))
+        self._arrays = header["arrays"]
+        size = self._arrays["turn.0"]["offset"]
+        index = (
+            head[self._start :] if self._start + size <= len(head) else self._spans([(self._start, size)])[0]
+        )
+
+        def indexed(name: str) -> Array:
+            entry = self._arrays[name]
+            flat = np.frombuffer(index, entry["type"], math.prod(entry["shape"]), entry["offset"])
+            return flat.reshape(entry["shape"]).copy()
+
+        tree = BettingTree(Fraction(header["chip"]), header["pot"], header["stack"], *map(indexed, _TREE))
+        self.endgame = Endgame(tuple(header["board"]), tree, indexed("beliefs"))
+        self.runouts = Runouts(*map(indexed, _RUNOUTS))
+
+    def rows(self, runs: Sequence[Run]) -> list[Array]:
+        """Each run as [row, hand], all in one read."""
+        layouts = [
+            (np.dtype(self._arrays[run.name]["type"]), self._arrays[run.name]["shape"][-1]) for run in runs
+        ]
+        spans = []
+        for run, (dtype, hands) in zip(runs, layouts, strict=True):
+            offset = self._start + self._arrays[run.name]["offset"] + run.start * dtype.itemsize * hands
+            spans.append((offset, (run.stop - run.start) * dtype.itemsize * hands))
+        return [
+            np.frombuffer(bytearray(data), dtype).reshape(-1, hands)
+            for data, (dtype, hands) in zip(self._spans(spans), layouts, strict=True)
+        ]
+
+    def _spans(self, spans: list[tuple[int, int]]) -> list[bytes]:
+        wanted = [span for span in spans if span[1]]
+        found = iter(self._read(wanted) if wanted else ())
+        pieces = [next(found) if length else b"" for _, length in spans]
+        if any(len(piece) != length for piece, (_, length) in zip(pieces, spans, strict=True)):
+            raise RecordError("the stored solution is cut short")
+        return pieces

@@ -1,0 +1,1 @@
+"""The job, the store and its key layout, the queue, and the supervision of worker processes."""

@@ -1,0 +1,235 @@
+-- Every change to the store, each one atomic. Called as: operation, solve id, ticket, further arguments.
+--
+-- A ticket names one attempt at a solve, and is the id of its RQ job. Only the holder of the current
+-- ticket can change a solve, so a worker that was given up on cannot overwrite its successor's work.
+--
+-- Key layout, format 1 (under "endgame:"):
+--   solve:ID          hash: the order, its status and its result
+--   history:ID        list: progress reports
+--   record:TICKET:N   string: the Nth chunk of a solution record
+--   live              sorted set: queued and running ids, by when their lease ends
+--   ended             sorted set: the cache, by last use
+--   recent            sorted set: all ids, by when they were accepted
+--   workers           sorted set: descriptions of warm workers, by when they lapse
+--   totals            hash: the cache's size, and counters
+--   changes           channel: "ID" for a new status, "ID progress" for a report
+
+local PREFIX = 'endgame:'
+local LIVE, ENDED, RECENT = PREFIX .. 'live', PREFIX .. 'ended', PREFIX .. 'recent'
+local WORKERS, TOTALS, CHANGES = PREFIX .. 'workers', PREFIX .. 'totals', PREFIX .. 'changes'
+local BOOKKEEPING_BYTES = 4096
+
+local call = redis.call
+local clock = call('TIME')
+local now = clock[1] + clock[2] / 1e6
+
+local function key(id) return PREFIX .. 'solve:' .. id end
+local function history(id) return PREFIX .. 'history:' .. id end
+local function chunk(ticket, index) return PREFIX .. 'record:' .. ticket .. ':' .. index end
+local function get(id, field) return call('HGET', key(id), field) end
+local function is_live(status) return status == 'queued' or status == 'running' end
+local function holds(id, ticket) return get(id, 'ticket') == ticket and is_live(get(id, 'status')) end
+local function count(name) call('HINCRBY', TOTALS, name, 1) end
+
+local function charge(id, bytes)
+  call('HINCRBY', TOTALS, 'cache_bytes', string.format('%d', bytes - (get(id, 'charged') or 0)))
+  call('HSET', key(id), 'charged', string.format('%d', bytes))
+end
+
+local function drop_record(id)
+  local ticket = get(id, 'ticket')
+  for index = 0, (get(id, 'chunks') or 0) - 1 do call('UNLINK', chunk(ticket, index)) end
+  call('HDEL', key(id), 'chunks', 'record_bytes')
+  charge(id, 0)
+end
+
+local function withdraw(id)
+  local ticket, queue_key, job_key = unpack(call('HMGET', key(id), 'ticket', 'queue_key', 'job_key'))
+  call('LREM', queue_key, 1, ticket)
+  call('DEL', job_key)
+  drop_record(id)
+end
+
+local function remove(id)
+  drop_record(id)
+  call('DEL', key(id), history(id))
+  for _, index in ipairs({ LIVE, ENDED, RECENT }) do call('ZREM', index, id) end
+  call('PUBLISH', CHANGES, id)
+end
+
+local function footprint(id)
+  return BOOKKEEPING_BYTES + call('HSTRLEN', key(id), 'spec') + call('HSTRLEN', key(id), 'arguments')
+    + 80 * call('LLEN', history(id)) + (get(id, 'record_bytes') or 0)
+end
+
+local function evict_down_to(budget, spared)
+  while tonumber(call('HGET', TOTALS, 'cache_bytes') or 0) > tonumber(budget) do
+    local oldest = call('ZRANGE', ENDED, 0, 0)[1]
+    if not oldest or oldest == spared then return end
+    remove(oldest)
+    count('evicted')
+  end
+end
+
+local function conclude(id, status, field, value)
+  call('HSET', key(id), 'status', status, field, value)
+  call('ZREM', LIVE, id)
+  call('ZADD', ENDED, now, id)
+  charge(id, footprint(id))
+  evict_down_to(get(id, 'cache_budget'), id)
+  count(status)
+  call('PUBLISH', CHANGES, id)
+end
+
+-- `...` are the fields of the RQ job.
+local function enqueue(id, ticket, push, lane, queue_key, job_key, ...)
+  call('HSET', key(id), 'status', 'queued', 'ticket', ticket, 'lane', lane, 'queue_key', queue_key,
+    'job_key', job_key)
+  call('HSET', job_key, ...)
+  call('SADD', 'rq:queues', queue_key)
+  call(push, queue_key, ticket)
+  call('ZADD', LIVE, now, id)
+  call('PUBLISH', CHANGES, id)
+end
+
+local operations = {}
+
+function operations.submit(id, ticket, max_queued, spec, fields, lane, queue_key, ...)
+  local status = get(id, 'status')
+  if is_live(status) or status == 'done' then return 'known' end
+  if call('LLEN', queue_key) >= tonumber(max_queued) then return 'full' end
+  if status then remove(id) end
+  call('HSET', key(id), 'format', 1, 'created', now, 'deaths', 0, 'spec', spec)
+  for field, value in pairs(cjson.decode(fields)) do call('HSET', key(id), field, value) end
+  call('ZADD', RECENT, now, id)
+  enqueue(id, ticket, 'RPUSH', lane, queue_key, ...)
+  count('accepted')
+  return 'accepted'
+end
+
+function operations.claim(id, ticket, lease_s)
+  if not holds(id, ticket) then return false end
+  call('HSET', key(id), 'status', 'running', 'waited_s', now - get(id, 'created'))
+  call('ZADD', LIVE, now + lease_s, id)
+  call('PUBLISH', CHANGES, id .. ' progress')
+  return call('HGETALL', key(id))
+end
+
+function operations.renew(id, ticket, lease_s)
+  if not holds(id, ticket) then return 0 end
+  call('ZADD', LIVE, now + lease_s, id)
+  return 1
+end
+
+function operations.report(id, ticket, latest, ...)
+  if not holds(id, ticket) then return end
+  call('HSET', key(id), 'progress', latest)
+  if select('#', ...) > 0 then call('RPUSH', history(id), ...) end
+  call('PUBLISH', CHANGES, id .. ' progress')
+end
+
+function operations.reserve(id, ticket, record_bytes, chunks, budget)
+  if not holds(id, ticket) then return 0 end
+  call('HSET', key(id), 'record_bytes', record_bytes, 'chunks', chunks)
+  charge(id, footprint(id))
+  evict_down_to(budget)
+  return 1
+end
+
+-- Chunks are written with an expiry and become a result only here, once every byte has arrived.
+function operations.finish(id, ticket, result, ...)
+  if not holds(id, ticket) then return 'revoked' end
+  local chunks, stored = tonumber(get(id, 'chunks') or 0), 0
+  for index = 0, chunks - 1 do stored = stored + call('STRLEN', chunk(ticket, index)) end
+  if stored ~= tonumber(get(id, 'record_bytes')) then return 'incomplete' end
+  for index = 0, chunks - 1 do call('PERSIST', chunk(ticket, index)) end
+  for name, amount in pairs(cjson.decode(...)) do call('HINCRBYFLOAT', TOTALS, name, amount) end
+  conclude(id, 'done', 'result', result)
+  return 'done'
+end
+
+function operations.fail(id, ticket, reason)
+  if not holds(id, ticket) then return 0 end
+  withdraw(id)
+  conclude(id, 'failed', 'error', reason)
+  return 1
+end
+
+-- `cause` is "death", "lapse" (of the lease: a death too), "stranded" or "handback".
+function operations.requeue(id, ticket, cause, max_deaths, last_words, new_ticket, ...)
+  if not holds(id, ticket) then return false end
+  if cause == 'lapse' and tonumber(call('ZSCORE', LIVE, id)) > now then return false end
+  if cause == 'stranded' and get(id, 'status') ~= 'queued' then return false end
+  if cause == 'death' or cause == 'lapse' then
+    count('deaths')
+    if call('HINCRBY', key(id), 'deaths', 1) >= tonumber(max_deaths) then
+      operations.fail(id, ticket, last_words)
+      return 'failed'
+    end
+  end
+  withdraw(id)
+  call('DEL', history(id))
+  call('HDEL', key(id), 'progress')
+  enqueue(id, new_ticket, cause == 'handback' and 'RPUSH' or 'LPUSH', ...)
+  return 'queued'
+end
+
+function operations.delete(id)
+  local status = get(id, 'status')
+  if not status then return false end
+  if is_live(status) then
+    withdraw(id)
+    conclude(id, 'cancelled', 'error', '')
+    return 'cancelled'
+  end
+  remove(id)
+  return 'removed'
+end
+
+function operations.discard(id, ticket)
+  if get(id, 'ticket') == ticket and get(id, 'status') == 'done' then remove(id) end
+end
+
+function operations.touch(id, _, ...)
+  call('ZADD', ENDED, 'XX', now, id)
+  return call('HMGET', key(id), ...)
+end
+
+function operations.expire(_, _, lifetime_s)
+  local expired = call('ZRANGE', ENDED, '-inf', now - lifetime_s, 'BYSCORE', 'LIMIT', 0, 500)
+  for _, id in ipairs(expired) do
+    remove(id)
+    count('expired')
+  end
+end
+
+-- For each live solve: id, ticket, lane, memory, and whether it is "waiting", "stranded" or "lapsed".
+function operations.inspect()
+  local found, waiting, listed = {}, {}, {}
+  for _, id in ipairs(call('ZRANGE', LIVE, '-inf', now, 'BYSCORE')) do
+    local status, ticket, lane, memory, queue_key =
+      unpack(call('HMGET', key(id), 'status', 'ticket', 'lane', 'memory_bytes', 'queue_key'))
+    if not status then
+      remove(id)
+    else
+      if not listed[queue_key] then
+        listed[queue_key] = true
+        for _, entry in ipairs(call('LRANGE', queue_key, 0, -1)) do waiting[entry] = true end
+      end
+      local state = status == 'running' and 'lapsed' or waiting[ticket] and 'waiting' or 'stranded'
+      found[#found + 1] = { id, ticket, lane, memory, state }
+    end
+  end
+  return found
+end
+
+function operations.announce(_, _, lease_s, ...)
+  call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
+  for _, worker in ipairs({ ... }) do call('ZADD', WORKERS, now + lease_s, worker) end
+end
+
+function operations.workers()
+  return call('ZRANGE', WORKERS, now, '+inf', 'BYSCORE')
+end
+
+return operations[ARGV[1]](unpack(ARGV, 2))

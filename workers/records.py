@@ -1,0 +1,83 @@
+"""Solution records as chunks: no command holds the server up, and a look-up reads only its own bytes."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from redis import Redis
+
+from workers.ledger import PREFIX
+
+# Part of format 1. Just under a size class of the server's allocator, so that none is wasted.
+CHUNK_BYTES = (1 << 19) - 64
+_CHUNKS_A_TRIP = 4
+_UNFINISHED_LIFETIME_S = 600
+
+
+class RecordLostError(Exception):
+    """The record was removed while it was being read."""
+
+
+@dataclass(frozen=True)
+class Record:
+    redis: Redis
+    ticket: str
+    size: int
+
+    def read(self, spans: Sequence[tuple[int, int]]) -> list[bytes]:
+        """The bytes of each (offset, length), cut short at the record's end, in one round trip."""
+        wanted = [(offset, min(offset + length, self.size)) for offset, length in spans]
+        pipeline = self.redis.pipeline(transaction=False)
+        counts = []
+        for start, stop in wanted:
+            indices = range(start // CHUNK_BYTES, -(-stop // CHUNK_BYTES)) if stop > start else range(0)
+            for index in indices:
+                base = index * CHUNK_BYTES
+                pipeline.getrange(
+                    _key(self.ticket, index), max(start - base, 0), min(stop - base, CHUNK_BYTES) - 1
+                )
+            counts.append(len(indices))
+        replies = iter(pipeline.execute())
+        found = [b"".join(islice(replies, count)) for count in counts]
+        if any(len(data) < stop - start for data, (start, stop) in zip(found, wanted, strict=True)):
+            raise RecordLostError
+        return found
+
+
+def write_record(
+    redis: Redis, ticket: str, pieces: Iterable[memoryview], reserve: Callable[[int, int], bool]
+) -> bool:
+    """Stream a record into chunks that expire unless the ledger's `finish` adopts them.
+
+    `reserve(bytes, chunks)` is asked before the record grows to that size, and may stop the writing.
+    """
+    chunks, size = enumerate(_rechunk(pieces)), 0
+    while batch := list(islice(chunks, _CHUNKS_A_TRIP)):
+        size += sum(len(chunk) for _, chunk in batch)
+        if not reserve(size, batch[-1][0] + 1):
+            return False
+        pipeline = redis.pipeline(transaction=False)
+        for index, chunk in batch:
+            pipeline.set(_key(ticket, index), chunk, ex=_UNFINISHED_LIFETIME_S)
+        pipeline.execute()
+    return True
+
+
+def _key(ticket: str, index: int) -> str:
+    return f"{PREFIX}record:{ticket}:{index}"
+
+
+def _rechunk(pieces: Iterable[memoryview]) -> Iterator[bytes]:
+    parts: list[memoryview] = []
+    room = CHUNK_BYTES
+    for piece in pieces:
+        rest = piece.cast("B") if piece.nbytes else memoryview(b"")
+        while rest:
+            parts.append(rest[:room])
+            rest = rest[room:]
+            room -= len(parts[-1])
+            if not room:
+                yield b"".join(parts)
+                parts, room = [], CHUNK_BYTES
+    if parts:
+        yield b"".join(parts)

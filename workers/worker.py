@@ -1,0 +1,136 @@
+"""A worker process, as a pool starts it: warm up, say so, then take jobs from RQ until told to stop."""
+
+import gc
+import importlib.util
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from types import FrameType
+
+import orjson
+from rq import SimpleWorker
+from rq.job import Job
+from rq.serializers import JSONSerializer
+
+from poker.spec import parse_spec
+from solvers.run import solve, warm_up
+from workers.connection import StoreError, connect
+from workers.job import JobRunner
+from workers.ledger import Attempt, Ledger
+from workers.logs import configure_logging
+from workers.orders import LANES, REHEARSAL, Lane
+from workers.pool import PoolOptions
+from workers.seats import Seat, Seats
+from workers.store import Store
+
+# Look-ups are short and someone is waiting for each, so they go before solving.
+_NICENESS = 5
+_IDLE_TTL_S = 30
+_LONGEST_JOB_S = 6 * 3600
+
+log = logging.getLogger("endgame.worker")
+_runner: JobRunner
+
+
+def perform(solve_id: str, ticket: str) -> None:
+    """The function that every RQ job names."""
+    _runner.perform(Attempt(solve_id, ticket))
+
+
+class WarmWorker(SimpleWorker):
+    """Runs jobs in its own process: a fork would lose the solver's threads and CUDA."""
+
+    max_connection_wait_time = 1.0
+    told_to_stop = False
+
+    def request_stop(self, signum: int, frame: FrameType | None) -> None:
+        self.told_to_stop = True
+        with suppress(StoreError):
+            super().request_stop(signum, frame)  # type: ignore[no-untyped-call]
+
+    def subscribe(self) -> None:
+        """RQ's commands cannot interrupt a solve. The pool does that, through the seat."""
+
+    def get_heartbeat_ttl(self, job: Job, working_time: float = 0.0) -> int:
+        """The pool holds the lease, so RQ's own must not end first."""
+        return _LONGEST_JOB_S
+
+
+def main() -> None:
+    global _runner
+    briefing = orjson.loads(sys.stdin.buffer.readline())
+    threading.Thread(target=_exit_with_pool, daemon=True).start()
+    options = PoolOptions(**briefing["pool"])
+    configure_logging(options.log_level)
+    os.nice(_NICENESS)
+    seats = Seats(briefing["seats"], options.cores, options.memory_bytes)
+    seat = seats[briefing["index"]]
+    seat.has_gpu = briefing["may_use_gpu"] and _probe_gpu(seat)
+    lanes = [lane for lane in LANES if lane in briefing["lanes"] or (lane == "gpu" and seat.has_gpu)]
+    _runner = JobRunner(Store(options.redis_url), seats, briefing["index"], lanes)
+    seats.warm_up(briefing["index"], _rehearse)
+    log.info("worker ready: device=%s lanes=%s", "gpu" if seat.has_gpu else "cpu", ",".join(lanes))
+    while not _work(options.redis_url, lanes):
+        time.sleep(0.5)
+
+
+def _rehearse() -> None:
+    warm_up()
+    solve(parse_spec(REHEARSAL)).result()
+    gc.collect()
+    gc.freeze()
+
+
+def _work(url: str, lanes: list[Lane]) -> bool:
+    """True if told to stop. RQ gives up when the store is full or slow; the warm process need not."""
+    worker = None
+    # The janitor says once that the store is away; RQ would say so every second.
+    logging.getLogger("rq.worker").addFilter(_is_not_about_the_store)
+    with suppress(StoreError), connect(url, timeout_s=_IDLE_TTL_S) as redis:
+        queues = Ledger(redis).queues
+        worker = WarmWorker(
+            [queues[lane] for lane in lanes],
+            connection=redis,
+            serializer=JSONSerializer,
+            worker_ttl=_IDLE_TTL_S,
+        )
+        worker.work(logging_level="WARNING")
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    return worker is not None and worker.told_to_stop
+
+
+def _is_not_about_the_store(record: logging.LogRecord) -> bool:
+    raised = record.exc_info[1] if record.exc_info else None
+    arguments = record.args if isinstance(record.args, tuple) else ()
+    return not any(isinstance(value, StoreError) for value in (raised, *arguments))
+
+
+def _probe_gpu(seat: Seat) -> bool:
+    if importlib.util.find_spec("cupy") is None:
+        seat.device_note = b"CuPy is not installed"
+        return False
+    from solvers.gpu.device import probe
+
+    report = probe()
+    seat.device_note = str(report.name if report.usable else report.reason).encode()[:255]
+    if not report.usable:
+        log.warning("the GPU is not offered: %s", report.reason)
+    return bool(report.usable)
+
+
+def _exit_with_pool() -> None:
+    """The pool holds the other end of standard input."""
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    # RQ imports `perform` from this module by name, so that copy must be the one that is set up.
+    from workers import worker
+
+    worker.main()

@@ -1,0 +1,1 @@
+"""Routes, errors, settings, the command line and the viewer."""

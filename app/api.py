@@ -1,0 +1,55 @@
+"""The ASGI application: its routes, its error handling and its OpenAPI document."""
+
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from app import schemas
+from app.gate import Gate
+from app.problems import install_handlers
+from app.routes import events, health, previews, solves, strategies
+from app.service import Service
+from poker.schema import spec_schema
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPIOffline(
+        title="Endgame solver",
+        summary="Solves heads-up no-limit hold'em turn and river endgames.",
+        version=version("endgame-solver"),
+        redoc_url=None,
+        static_url="/docs/assets",
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=lambda _: service.running(),
+    )
+    app.state.service = service
+    # Routes are tried in order, and look-ups are by far the most frequent.
+    for module in (strategies, solves, events, previews, health):
+        app.include_router(module.router)
+    install_handlers(app)
+    app.add_middleware(Gate, settings=service.settings, metrics=service.metrics)
+    _complete_openapi(app, needs_key=bool(service.settings.api_keys))
+    return app
+
+
+def _complete_openapi(app: FastAPI, *, needs_key: bool) -> None:
+    """Add what FastAPI cannot see: bodies that routes parse themselves, and the gate's key."""
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document = generate()
+        components = document["components"]
+        components["schemas"]["Spec"] = spec_schema()
+        for model in (schemas.ProblemDocument, schemas.RangeRequest):
+            components["schemas"][model.__name__] = model.model_json_schema()
+        if needs_key:
+            components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+            for path, operations in document["paths"].items():
+                for operation in operations.values():
+                    operation["security"] = [] if path in ("/healthz", "/readyz") else [{"key": []}]
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]

@@ -1,0 +1,73 @@
+"""What a spec or a range comes to, without solving."""
+
+from fastapi import APIRouter, Request, Response
+
+from app import schemas
+from app.admission import order_for
+from app.documents import Json
+from app.problems import documented
+from app.service import Service, service_of
+from app.wire import json_response
+from poker.cards import HAND_NAMES, blocked_hands, parse_board
+from poker.counting import count_tree
+from poker.errors import InputError, TooLargeError
+from poker.ranges import format_range, parse_range
+from poker.spec import Spec, decode_json, load_spec
+from poker.values import read_object
+from solvers.estimate import estimate
+
+router = APIRouter(prefix="/v1", tags=["previews"], responses=documented(413))
+
+
+@router.post(
+    "/estimates",
+    summary="A spec's size",
+    response_model=schemas.Estimate,
+    openapi_extra=schemas.request_body("Spec"),
+)
+async def post_estimate(request: Request) -> Response:
+    """`refusal` says why this service would not take the spec, and is null if it would."""
+    service, body = service_of(request), await request.body()
+
+    def measure() -> Json:
+        spec = load_spec(body)
+        return {"id": spec.id, "warnings": spec.warnings} | _measure(service, spec)
+
+    return json_response(await service.compute(measure))
+
+
+@router.post(
+    "/ranges",
+    summary="A range's hands",
+    response_model=schemas.Range,
+    openapi_extra=schemas.request_body(schemas.RangeRequest.__name__),
+)
+async def post_range(request: Request) -> Response:
+    body = await request.body()
+    return json_response(await service_of(request).compute(lambda: _read_range(body)))
+
+
+def _measure(service: Service, spec: Spec) -> Json:
+    try:
+        size = estimate(spec)
+    except TooLargeError as error:
+        # A tree that cannot be built can still be counted.
+        nodes = count_tree(spec).decision_nodes
+        unknown = dict.fromkeys(("hands", "sequences", "memory_bytes", "record_bytes", "lane"))
+        return {"decision_nodes": min(nodes, 2**63 - 1), **unknown, "refusal": str(error)}
+    try:
+        order = order_for(spec, size, service.store.roster.workers(), service.settings)
+    except InputError as error:
+        return size.document() | {"lane": None, "refusal": str(error)}
+    return size.document() | {"lane": order.lane, "refusal": None}
+
+
+def _read_range(body: bytes) -> Json:
+    given = read_object(decode_json(body), "body", ("range", "board"), '{"range": "22+,AKs:0.5"}')
+    if "range" not in given:
+        raise InputError("range", "is missing; give it like '22+,AKs:0.5'")
+    weights, warnings = parse_range(given["range"], "range")
+    if "board" in given:
+        weights[blocked_hands(parse_board(given["board"]))] = 0
+    hands = {name: weight for name, weight in zip(HAND_NAMES, weights.tolist(), strict=True) if weight > 0}
+    return {"hands": hands, "text": format_range(weights), "warnings": warnings}

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
 __all__ = ["MAX_DEPTH", "MAX_NODES", "TreeSize", "build_tree", "count_tree"]
 
-MAX_NODES = 200_000
+MAX_NODES = 100_000
 _COUNT_AT = 10_000  # nodes built before it pays to check that the rest will fit
+_SAMPLING_MARGIN = 1.25  # an estimate this near the limit is settled by building
 _ADVICE = "use fewer or larger sizes, or set max_raises"
 
 
@@ -64,7 +65,7 @@ def build_tree(
 
 def _check_size(spec: "Spec", built: int, max_nodes: int, countable: bool) -> None:
     size = count_tree(spec) if countable else None
-    if size and size.nodes > max_nodes * (2 if size.sampled else 1):
+    if size and size.nodes > max_nodes * (_SAMPLING_MARGIN if size.sampled else 1):
         raise _too_large(size.describe(), max_nodes)
     if built >= max_nodes:
         described = size.describe() if size and size.nodes > built else f"more than {built:,} nodes"

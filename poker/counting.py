@@ -63,9 +63,13 @@ def count_tree(spec: "Spec") -> TreeSize:
     sampled = False
     while level and depth <= MAX_DEPTH and sum(map(sum, kinds)) < _ENOUGH:
         allowance = max(_EXACT_WORK - work, 1500 if work < _EXACT_WORK + _SAMPLED_WORK else 100)
-        width = max(allowance // cost, 2)
+        width = max(allowance // cost, 4)
         if len(level) > width:
-            level, sampled = _sample(level, width, rng), True
+            # A turn point has far more below it than a river point, so neither may stand for the other.
+            turn = {point: count for point, count in level.items() if not point.on_river}
+            river = {point: count for point, count in level.items() if point.on_river}
+            turn = _sample(turn, width // 2, rng)
+            level, sampled = turn | _sample(river, width - len(turn), rng), True
         work += cost * len(level)
         following: dict[Point, int] = {}
         for point, count in level.items():
@@ -96,7 +100,9 @@ def count_tree(spec: "Spec") -> TreeSize:
 
 def _sample(level: dict[Point, int], width: int, rng: random.Random) -> dict[Point, int]:
     """Let one point stand for each run of similar ones. Drawing it by count keeps the estimate unbiased."""
-    points = sorted(level, key=lambda p: (p.on_river, p.street_start + 2 * p.faced - p.own))
+    if len(level) <= width:
+        return level
+    points = sorted(level, key=lambda point: point.street_start + 2 * point.faced - point.own)
     sample = {}
     for index in range(width):
         run = points[index * len(points) // width : (index + 1) * len(points) // width]

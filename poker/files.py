@@ -11,6 +11,7 @@ from poker.values import quote
 
 MAX_BYTES = 8 * 2**20
 MAX_NESTING = 32
+MAX_CONTAINERS = 100_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,9 +52,7 @@ def parse_json(text: str) -> object:
     if not text.strip():
         raise InputError("", 'the input is empty; give a JSON object like {"board": "Td 9d 6h Qc 2s", ...}')
     if text.count("[") + text.count("{") > MAX_NESTING:
-        depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
-        if any(depth > MAX_NESTING for depth in depths):
-            raise TooLargeError("", f"the JSON is nested too deeply; the limit is {MAX_NESTING} levels")
+        _check_brackets(_NOT_BRACKETS.sub("", text))
     try:
         value = json.loads(text, object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:
@@ -71,6 +70,14 @@ def parse_json(text: str) -> object:
         ) from None
     _refuse_non_finite(value, "")
     return value
+
+
+def _check_brackets(brackets: str) -> None:
+    limit = 2 * MAX_CONTAINERS
+    if any(depth > MAX_NESTING for depth in accumulate(1 if b in "[{" else -1 for b in brackets[:limit])):
+        raise TooLargeError("", f"the JSON is nested too deeply; the limit is {MAX_NESTING} levels")
+    if len(brackets) > limit:
+        raise TooLargeError("", f"the JSON has too many lists and objects; the limit is {MAX_CONTAINERS:,}")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

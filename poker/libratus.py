@@ -12,11 +12,10 @@ BIG_BLIND = 100
 
 _KEYS = ("round", "board", "pot", "reach")
 _KEY = re.compile(r"(?<!\S)-([A-Za-z]+)")
-_START = re.compile(r"\s*-[A-Za-z]")
 
 
 def looks_like_libratus(text: str) -> bool:
-    return bool(_START.match(text))
+    return not text.lstrip().startswith(("{", "[", '"')) and bool(_KEY.search(text))
 
 
 def parse_libratus(text: str) -> dict[str, Any]:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from poker.arrays import Flags, Floats
-from poker.cards import HAND_COUNT, blocked_hands
+from poker.cards import blocked_hands
 from poker.errors import InputError, TooLargeError
-from poker.lines import Situation, actions_at, follow, not_in_tree, replay
+from poker.lines import Action, Position, Situation, actions_at, follow, not_in_tree, replay
 from poker.moves import offered_moves
-from poker.notation import action_for, parse_token
+from poker.notation import MAX_LINE_TEXT, action_for, parse_token
 from poker.ranges import format_range, parse_range
 from poker.rules import Point
 from poker.tree import PLAYERS, BettingTree
@@ -19,8 +19,10 @@ from poker.values import quote, read_list, read_number, read_object, read_text
 if TYPE_CHECKING:
     from poker.spec import Spec
 
-MAX_LOCKS = 2000
-MAX_LOCK_ACTIONS = 20_000  # in all the locks' lines together
+MAX_LOCKS = 5000
+MAX_LOCK_ACTIONS = 25_000  # in all the locks' lines together
+MAX_LOCK_HANDS = 100_000  # in all their ranges together
+_ACTION_LETTERS = "xcfbr"
 _SUM_TOLERANCE = 0.011  # lets thirds be written 0.33
 _EXAMPLE = '{"line": "b100", "hands": "KK", "strategy": {"c": 1}}'
 
@@ -33,7 +35,7 @@ class Lock:
     every_hand: bool
 
     def document(self) -> dict[str, Any]:
-        hands = {} if self.every_hand else {"hands": format_range(self.hands.astype(np.float64))}
+        hands = {} if self.every_hand else {"hands": format_range(self.hands)}
         return {"line": self.line, **hands, "strategy": dict(self.strategy)}
 
 
@@ -47,49 +49,59 @@ class NodeLock(NamedTuple):
 def resolve_locks(spec: "Spec", tree: BettingTree) -> list[NodeLock]:
     """The spec's locks on its tree. Apply them in order: where two overlap, the later wins."""
     resolved = []
-    for index, lock in enumerate(spec.locks):
-        position = follow(tree, spec.board, lock.line, f"locks[{index}].line", any_card=True)
+    places: dict[str, tuple[Position, list[Action]]] = {}
+    for lock in spec.locks:
+        if lock.line not in places:
+            position = follow(tree, spec.board, lock.line, "locks", any_card=True)
+            places[lock.line] = position, actions_at(tree, position.node)
+        position, actions = places[lock.line]
         strategy = dict(lock.strategy)
-        probabilities = np.array([strategy.get(action.id, 0.0) for action in actions_at(tree, position.node)])
+        probabilities = np.array([strategy.get(action.id, 0.0) for action in actions])
         resolved.append(
             NodeLock(position.node, position.river, lock.hands, probabilities / probabilities.sum())
         )
     return resolved
 
 
+class _Spot(NamedTuple):
+    """The decision that a lock's line reaches."""
+
+    situation: Situation
+    actions: list[str]
+    held: Flags  # the hands that the player to act can hold
+
+
 def parse_locks(value: object, spec: "Spec") -> tuple[tuple[Lock, ...], list[str]]:
     """Check each lock against the spec's abstraction and beliefs, without building the tree."""
     locks, warnings = [], []
-    actions = 0
+    spots: dict[str, _Spot] = {}
+    actions = named_hands = 0
     for index, item in enumerate(read_list(value, "locks", MAX_LOCKS, f"[{_EXAMPLE}]")):
         field = f"locks[{index}]"
         given = read_object(item, field, ("line", "hands", "strategy"), _EXAMPLE)
         for key in ("line", "strategy"):
             if key not in given:
                 raise InputError(f"{field}.{key}", f"is missing; write a lock like {_EXAMPLE}")
-        situation = _reach(spec, given["line"], f"{field}.line")
-        actions += len(situation.steps)
-        if actions > MAX_LOCK_ACTIONS:
+        line = read_text(given["line"], f"{field}.line", MAX_LINE_TEXT, "x b120")
+        if line not in spots:
+            spots[line] = _reach(spec, line, f"{field}.line")
+        spot = spots[line]
+        hands, notes = _read_hands(given.get("hands", "random"), spot, f"{field}.hands")
+        strategy = _read_strategy(given["strategy"], spot, f"{field}.strategy")
+        every_hand = np.array_equal(hands, spot.held)
+        locks.append(Lock(spot.situation.line, hands, strategy, every_hand))
+        warnings += notes
+
+        actions += len(spot.situation.steps)
+        named_hands += 0 if every_hand else int(np.count_nonzero(hands))
+        if actions > MAX_LOCK_ACTIONS or named_hands > MAX_LOCK_HANDS:
             raise TooLargeError(
-                "locks", f"the lines hold too many actions; the limit is {MAX_LOCK_ACTIONS:,}"
+                "locks",
+                f"by {field} the lines hold {actions:,} actions and the ranges {named_hands:,} hands; "
+                f"the limits are {MAX_LOCK_ACTIONS:,} and {MAX_LOCK_HANDS:,}",
             )
-        held = spec.beliefs[situation.point.player] > 0
-        if situation.river is not None:
-            held &= ~blocked_hands([situation.river])
-        hands = np.ones(HAND_COUNT, np.bool_)
-        if "hands" in given:
-            hands, notes = _read_hands(given["hands"], f"{field}.hands")
-            warnings += notes
-        if not (hands & held).any():
-            raise InputError(
-                f"{field}.hands",
-                f"{quote(given.get('hands', 'random'))} has no hand that {PLAYERS[situation.point.player]} "
-                "can hold at that line; name hands of the player who acts there",
-            )
-        strategy = _read_strategy(given["strategy"], spec, situation, f"{field}.strategy")
-        locks.append(Lock(situation.line, hands & held, strategy, every_hand=bool(hands[held].all())))
     # Locks on different nodes commute. Those on one node keep their order, as the later wins.
-    locks.sort(key=lambda lock: [word for word in lock.line.split() if word[0] in "xcfbr"])
+    locks.sort(key=lambda lock: [word for word in lock.line.split() if word[0] in _ACTION_LETTERS])
     return tuple(locks), warnings[:20]
 
 
@@ -99,31 +111,39 @@ def _action_ids(spec: "Spec", point: Point) -> list[str]:
     return [action_for(move, point.faced, most, spec.chip).id for move in moves]
 
 
-def _reach(spec: "Spec", line: Any, field: str) -> Situation:
+def _reach(spec: "Spec", line: str, field: str) -> _Spot:
     situation = replay(spec, line, field, any_card=True)
     words = situation.line.split()
-    places = [place for place, word in enumerate(words) if word[0] in "xcfbr"]
+    places = [place for place, word in enumerate(words) if word[0] in _ACTION_LETTERS]
     for place, (point, move) in zip(places, situation.steps, strict=True):
         if move > point.faced and move not in offered_moves(spec, spec.abstraction, point):
             raise not_in_tree(words[place], words[:place], _action_ids(spec, point), field)
     situation.require_decision(field)
-    return situation
+    held = spec.beliefs[situation.point.player] > 0
+    if situation.river is not None:
+        held &= ~blocked_hands([situation.river])
+    return _Spot(situation, _action_ids(spec, situation.point), held)
 
 
-def _read_hands(value: object, field: str) -> tuple[Flags, list[str]]:
+def _read_hands(value: object, spot: _Spot, field: str) -> tuple[Flags, list[str]]:
     weights, warnings = parse_range(value, field)
-    if not np.isin(weights, (0, 1)).all():
+    if not np.array_equal(weights, weights > 0):
         raise InputError(
             field,
             f"{quote(value)} has weights, but a hand is either locked or not; mix in `strategy` instead",
         )
-    return weights > 0, warnings
+    hands = (weights > 0) & spot.held
+    if not hands.any():
+        raise InputError(
+            field,
+            f"{quote(value)} has no hand that {PLAYERS[spot.situation.point.player]} can hold at that line; "
+            "name hands of the player who acts there",
+        )
+    return hands, warnings
 
 
-def _read_strategy(
-    value: object, spec: "Spec", situation: Situation, field: str
-) -> tuple[tuple[str, float], ...]:
-    ids = _action_ids(spec, situation.point)
+def _read_strategy(value: object, spot: _Spot, field: str) -> tuple[tuple[str, float], ...]:
+    ids = spot.actions
     if not isinstance(value, dict):
         raise InputError(field, f'{quote(value)} is not an object; write one like {{"{ids[0]}": 1}}')
     given: dict[str, float] = {}
@@ -131,7 +151,7 @@ def _read_strategy(
         word = read_text(key, field, 100, ids[0])
         action = parse_token(word.strip(), field).id
         if action not in ids:
-            raise not_in_tree(word, situation.line.split(), ids, field)
+            raise not_in_tree(word, spot.situation.line.split(), ids, field)
         if action in given:
             raise InputError(field, f"{quote(word)} is given twice; name each action once")
         given[action] = read_number(probability, f"{field}.{action}")

@@ -9,10 +9,11 @@ import numpy as np
 
 from poker.arrays import Floats, Ints
 from poker.cards import HAND_COUNT, HAND_INDEX, RANKS, SUITS, plain_spelling
-from poker.errors import InputError
+from poker.errors import InputError, TooLargeError
 from poker.values import quote, read_text
 
 MAX_RANGE_TEXT = 500_000
+MAX_RANGE_ENTRIES = 20_000
 _MAX_WARNINGS = 20
 _FORMS = "AA, AKs, AsKd, 77+, ATo+, A5s-A2s or random, with a weight like AKs:0.5"
 
@@ -66,8 +67,10 @@ def parse_range_text(value: object, field: str) -> tuple[Floats, list[str]]:
 
 def _mentions(text: str, field: str) -> Iterator[tuple[str, float]]:
     group: _Group | None = None
-    for match in _TOKEN.finditer(text):
+    for count, match in enumerate(_TOKEN.finditer(text)):
         token = match["token"]
+        if token and count >= MAX_RANGE_ENTRIES:
+            raise TooLargeError(field, f"the range has too many entries; the limit is {MAX_RANGE_ENTRIES:,}")
         if match["hands"]:
             if not match["weight"]:
                 yield match["hands"], group.weight if group else 1.0
@@ -125,7 +128,7 @@ def hands_named(name: str, field: str) -> tuple[Ints, str | None]:
     >>> [len(hands_named(name, "oop")[0]) for name in ("AA", "AK", "77+", "ATo+", "98s-65s", "random")]
     [6, 16, 48, 48, 16, 1326]
     """
-    found = _expand(plain_spelling(name).replace(" ", "")) if len(name) < 40 else None
+    found = _expand(name) if len(name) < 40 else None
     if found is None:
         if name.count("-") == 1 and all(_shape(plain_spelling(end.strip())) for end in name.split("-")):
             advice = "the ends of a span are pairs (99-22), or share a top card (A5s-A2s) or a gap (98s-65s)"
@@ -142,6 +145,7 @@ def hands_named(name: str, field: str) -> tuple[Ints, str | None]:
 
 @lru_cache(maxsize=8192)
 def _expand(name: str) -> tuple[Ints, bool] | None:
+    name = plain_spelling(name).replace(" ", "")
     if name == "random":
         return np.arange(HAND_COUNT, dtype=np.int32), False
     first_name, dash, last_name = name.partition("-")

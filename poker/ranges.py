@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from poker.arrays import Floats, Ints
+from poker.arrays import Array, Floats
 from poker.cards import HAND_COUNT, HAND_INDEX, HAND_NAMES, RANKS
 from poker.errors import InputError, TooLargeError
-from poker.range_text import hands_named, parse_range_text
+from poker.range_text import MAX_RANGE_ENTRIES, hands_named, parse_range_text
 from poker.values import quote, read_number, read_object, read_text
-
-MAX_RANGE_ENTRIES = 20_000
 
 # PioSOLVER orders suits cdhs, the reverse of ours, and pairs by their higher card.
 _PIO_HANDS = HAND_INDEX[tuple(cards ^ 3 for cards in np.tril_indices(52, -1))]
@@ -86,32 +84,33 @@ def _weight_object(entries: Mapping[Any, Any], field: str) -> tuple[Floats, list
     return weights, warnings[:20]
 
 
-def format_range(weights: Floats | Sequence[float]) -> str:
+def format_range(weights: Array | Sequence[float]) -> str:
     """PioSOLVER text that parses back to the same weights, scaled down first if any is above 1."""
     values = np.asarray(weights, np.float64)
-    values = values / max(values.max(), 1.0)
-    parts = []
-    for name, hands in _classes():
-        shares = values[hands]
-        if (shares == shares[0]).all():
-            named = [(name, shares[0])]
+    names, hands, starts = _grid()
+    shares = values[hands] / max(values.max(), 1.0)
+    lowest, highest = np.minimum.reduceat(shares, starts[:-1]), np.maximum.reduceat(shares, starts[:-1])
+    named = []
+    for cell in np.flatnonzero(highest > 0):
+        if lowest[cell] == highest[cell]:
+            named.append((names[cell], highest[cell]))
         else:
-            named = [(HAND_NAMES[hand], share) for hand, share in zip(hands, shares, strict=True)]
-        parts += [
-            label if share == 1 else f"{label}:{np.format_float_positional(share)}"
-            for label, share in named
-            if share > 0
-        ]
-    return ",".join(parts)
+            named += [(HAND_NAMES[hands[at]], shares[at]) for at in range(starts[cell], starts[cell + 1])]
+    return ",".join(
+        name if share == 1 else f"{name}:{np.format_float_positional(share)}"
+        for name, share in named
+        if share > 0
+    )
 
 
 @cache
-def _classes() -> list[tuple[str, Ints]]:
-    """The 169 cells of the hand grid, from AA down."""
+def _grid() -> tuple[list[str], Array, Array]:
+    """The names of the 169 classes from AA down, their hands end to end, and where each class starts."""
     names = [
         high + low + suffix
         for place, high in enumerate(RANKS[::-1])
         for low in RANKS[::-1][place:]
         for suffix in (("",) if high == low else ("s", "o"))
     ]
-    return [(name, np.sort(hands_named(name, "")[0])) for name in names]
+    classes = [np.sort(hands_named(name, "")[0]) for name in names]
+    return names, np.concatenate(classes), np.cumsum([0, *map(len, classes)])

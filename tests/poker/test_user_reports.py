@@ -1,0 +1,59 @@
+"""Faults in parsing and trees that users of other solvers have met."""
+
+import pytest
+
+from poker.betting import build_tree, count_tree
+from poker.cards import board_name, parse_hand
+from poker.errors import TooLargeError
+from tests.poker.specs import TURN, actions_after, refusal, spec_with
+
+
+@pytest.mark.parametrize("size", ["allin", "50%", "2x", "1c"])
+def test_all_in_is_offered_when_less_than_a_full_raise(size):
+    abstraction = {"bets": ["270c"], "raises": [size]}
+    assert actions_after("b270", pot=1000, stacks=500, bet_abstraction=abstraction) == "f c r500"
+
+
+def test_a_small_raise_is_lifted_to_the_legal_minimum():
+    assert actions_after("b5", bet_abstraction={"bets": ["5c"], "raises": ["1%"]}) == "f c r10"
+
+
+def test_a_raise_percentage_is_of_the_pot_after_calling():
+    abstraction = {"bets": ["3c"], "raises": ["50%"]}
+    assert actions_after("b3", pot=5, chip=0.5, bet_abstraction=abstraction) == "f c r8.5"
+
+
+def test_no_threshold_swallows_a_small_bet():
+    assert actions_after("", pot=1260, stacks=985, bet_abstraction={"bets": ["25%"]}) == "x b315"
+
+
+def test_small_weights_survive():
+    weights = spec_with(beliefs={"oop": "AKs:0.5,87o:0.0003", "ip": "KK"}).beliefs[0]
+    assert weights[parse_hand("8s7d")] / weights[parse_hand("AsKs")] == pytest.approx(0.0006)
+
+
+def test_a_bad_range_token_is_not_skipped():
+    assert "beliefs.oop: cannot read 'ZZ'" in refusal(spec_with, beliefs={"oop": "6c5c,AQo+,ZZ", "ip": "KK"})
+
+
+def test_ten_may_be_written_10():
+    assert board_name(spec_with(board="10s 3h 2h 5c 9s").board) == "Ts 3h 2h 5c 9s"
+
+
+def test_no_legal_deal_is_a_clear_error():
+    assert "no legal deal" in refusal(spec_with, beliefs={"oop": "AsAh", "ip": "AsAd"})
+
+
+def test_chips_times_100_give_the_same_tree_in_pots():
+    small, large = (build_tree(spec_with(pot=100 * scale, stacks=1000 * scale)) for scale in (1, 100))
+    assert (small.put * 100 == large.put).all()
+
+
+def test_a_tree_that_would_eat_all_memory_is_estimated_and_refused():
+    sizes = ["10%", "20%", "30%", "40%", "50%", "75%", "100%"]
+    spec = spec_with(board=TURN, pot=8, stacks=96, bet_abstraction={"bets": sizes, "raises": sizes})
+    size = count_tree(spec)
+    assert size.nodes > 10**6
+    with pytest.raises(TooLargeError) as error:
+        build_tree(spec)
+    assert size.describe() in str(error.value)

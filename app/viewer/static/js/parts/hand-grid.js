@@ -1,0 +1,27 @@
+// The 13×13 grid of hands.
+
+import { CELLS } from "../cards.js";
+import { h } from "../dom.js";
+import { arrowKeys } from "./arrow-keys.js";
+
+/** `look(cell)` gives `{height, background, text, description, pressed}`; a cell with no height is empty. */
+export function handGrid(label, look, listeners) {
+  const cells = [...CELLS.keys()].map((name) => {
+    const cell = h("button.cell", { type: "button", "data-cell": name, "data-key": `${label} ${name}` }, h("i"), h("b", name), h("span"));
+    return paintCell(cell, look(name));
+  });
+  return arrowKeys(h("div.hand-grid", { role: "toolbar", "aria-label": label, ...listeners }, cells));
+}
+
+export function paintCell(cell, { height = 0, background = "none", text = "", description, pressed }) {
+  const [fill, , figure] = cell.children;
+  fill.style.height = `${100 * height}%`;
+  fill.style.background = background;
+  figure.textContent = text;
+  cell.classList.toggle("empty", !height);
+  cell.ariaLabel = `${cell.dataset.cell}: ${description}`;
+  cell.ariaPressed = String(pressed);
+  return cell;
+}
+
+export const cellAt = (element) => element?.closest("[data-cell]")?.dataset.cell;

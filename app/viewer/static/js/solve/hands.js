@@ -1,0 +1,48 @@
+// The table of combos: one cell's, or the whole range's.
+
+import { cardOrder, cardsOf } from "../cards.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { cardRow } from "../parts/card.js";
+import { table } from "../parts/table.js";
+import { actionColumns } from "./action-columns.js";
+import { realisation } from "./holdings.js";
+
+const TRACE = 5e-4; // of the largest weight
+
+/** A `passing` table is a preview, which the user has not chosen. */
+export function handTable(scene, { passing = false } = {}) {
+  const { cell, player, actions } = scene;
+  const least = TRACE * Math.max(0, ...scene.hands.map((hand) => hand.weight));
+  const comes = (hand) => hand.weight > least;
+  const hands = scene.hands.filter((hand) => (cell ? hand.cell === cell : comes(hand)));
+  const note = actions.length ? "Each action's EV is under its frequency." : "";
+  const heading = h(
+    "div.table-note",
+    h("strong", `${format.player(player)} · ${cell ?? "whole range"}`),
+    h("span.muted", cell ? note : "Pick a cell for its combos."),
+    cell && !passing && h("button.link", { onclick: () => scene.choose({ cell: null }) }, "Whole range"),
+  );
+  if (!hands.length) return [heading, h("p.blank", `${format.player(player)} holds no ${cell ?? "hand"} here.`)];
+  const attributes = (hand) => ({ "data-hand": hand.name, class: !comes(hand) && "absent" });
+  return [heading, table(`Combos of ${cell ?? "the range"}`, columns(scene), hands, scene.orders.hands, attributes)];
+}
+
+function columns({ actions, node }) {
+  const { pot } = node.beliefs;
+  const chips = (value) => format.chips(value, pot);
+  const actionEv = ({ action_ev }, index) => h("small", { class: action_ev[index] === Math.max(...action_ev) && "best" }, chips(action_ev[index]));
+  return [
+    {
+      name: "Hand",
+      rising: true,
+      value: ({ name }) => cardsOf(name).reduce((order, card) => order * 52 + cardOrder(card), 0),
+      show: ({ name }) => cardRow(cardsOf(name)),
+    },
+    ...actionColumns(actions, actionEv),
+    { name: "Weight", hint: "Belief times the chance of playing this way", value: (hand) => hand.weight, format: format.weight },
+    { name: "Equity", value: (hand) => hand.equity, format: format.percent },
+    { name: "EV", hint: "Chips taken from the pot, less those put in from here on", value: (hand) => hand.ev, format: chips },
+    { name: "EQR", hint: "Equity realisation: EV ÷ (equity × pot)", value: (hand) => realisation(hand, pot), format: (share) => format.percent(share, 0) },
+  ];
+}

@@ -31,7 +31,9 @@ def estimate_bytes(size: HoldemSize, name: str) -> int:
     """The most that building holds at once."""
     copies = 3 if name in ("none", "generic") else 1.25
     places = (size.folds + size.showdowns) * sum(size.hands)
-    return int(copies * BYTES_A_NONZERO * estimate_nonzeros(size, name)) + 64 * (places + size.entries)
+    hand_matrix = {"a": 160, "b": 16, "generic": 80}.get(name, 0) * size.hands[0] * size.hands[1]
+    factors = int(copies * BYTES_A_NONZERO * estimate_nonzeros(size, name))
+    return factors + hand_matrix + 96 * (places + size.entries)
 
 
 def refusal(size: HoldemSize, name: str) -> str | None:

@@ -19,7 +19,7 @@ from solvers.sparsify.lines import Lines, Longs
 class Placement(NamedTuple):
     """Where each pair of a hand class and a betting row stands in the whole matrix, and its weight there."""
 
-    index: Ints  # [class, row]
+    position: Ints  # [class, row]
     scale: Floats  # [class, row]
 
 
@@ -55,7 +55,7 @@ def expand(
         sums = Placement(
             np.arange(rank, rank + size[0] * size[1], dtype=np.int32).reshape(size), np.ones(size)
         )
-        rank += sums.index.size
+        rank += sums.position.size
         identity = Lines.of(eye_array(size[1], format="csr"))
         a_hat.append(_Product(Lines.of(factors.a_hat), Lines.of(block.betting), oop, ip))
         u.append(_Product(Lines.of(factors.u), identity, oop, sums))
@@ -73,7 +73,7 @@ def _assemble(products: Sequence[_Product], shape: tuple[int, int], monitor: Mon
     """The sum of the products, written straight into place."""
     counts = np.zeros(shape[0] + 1, np.int64)
     for hands, betting, rows, _ in products:
-        np.add.at(counts, rows.index + 1, np.outer(hands.stop - hands.start, betting.stop - betting.start))
+        np.add.at(counts, rows.position + 1, np.outer(hands.stop - hands.start, betting.stop - betting.start))
     edges = np.cumsum(counts)
     if edges[-1] >= 2**31:
         raise MemoryError(f"a factor of {edges[-1]:,} nonzeros")
@@ -91,12 +91,12 @@ def _write(product: _Product, free: Longs, indices: Ints, values: Floats) -> Non
     hands, betting, rows, columns = product
     for hand in range(len(hands.start)):
         for row in range(len(betting.start)):
-            at = free[rows.index[hand, row]]
+            at = free[rows.position[hand, row]]
             for h in range(hands.start[hand], hands.stop[hand]):
                 weight = hands.values[h] * rows.scale[hand, row]
                 for b in range(betting.start[row], betting.stop[row]):
                     column = hands.indices[h], betting.indices[b]
-                    indices[at] = columns.index[column]
+                    indices[at] = columns.position[column]
                     values[at] = weight * betting.values[b] * columns.scale[column]
                     at += 1
-            free[rows.index[hand, row]] = at
+            free[rows.position[hand, row]] = at

@@ -40,7 +40,7 @@ class Lines(NamedTuple):
 class Scratch(NamedTuple):
     """Room for one line, all zero between calls, so that no step takes time in the matrix's width."""
 
-    count: Longs
+    tally: Longs
     total: Floats
     size: Floats
     touched: Ints

@@ -45,7 +45,7 @@ def _seat(blocks: Sequence[Block], player: int, sequences: int) -> tuple[_Seats,
         counts.append(np.full(len(rows), len(hands)))
         cards.append(np.tile((1 << hands.cards.astype(np.int64)).sum(axis=1), len(rows)))
         strength.append(np.tile(hands.strength, len(rows)))
-        sequence.append(placement.index[hands.group, rows[:, None]].ravel())
+        sequence.append(placement.position[hands.group, rows[:, None]].ravel())
         share.append((placement.scale[hands.group, rows[:, None]] / size).ravel())
         leads.append(np.tile(size * (hands.first[hands.group] == np.arange(len(hands))), len(rows)))
     count, lead = np.concatenate(counts), np.concatenate(leads)

@@ -14,7 +14,7 @@ def best_partner(rows: Lines, u: Floats, scratch: Scratch) -> tuple[Ints, Floats
     v[j] is the mode of A[i, j] / u[i]. It clears the entries that agree with it and fills the empty ones, so
     only a column that is more than half full can gain.
     """
-    count, columns = scratch.count, 0
+    count, columns = scratch.tally, 0
     for i in range(len(u)):
         for j in rows.indices[rows.start[i] : rows.stop[i]]:
             if count[j] == 0:

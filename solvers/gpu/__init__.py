@@ -1,0 +1,89 @@
+"""DCFR for a GPU: the paper's array method, which also runs on the CPU, and fused CUDA kernels."""
+
+from typing import TYPE_CHECKING
+
+from poker.errors import InputError, TooLargeError
+from poker.options import SolverOptions
+from solvers.gpu import device
+
+if TYPE_CHECKING:
+    from solvers.game import Game, Strategies
+    from solvers.holdem.game import HoldemGame
+    from solvers.holdem.size import HoldemSize
+    from solvers.monitor import Monitor
+
+
+def solve(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategies":
+    size: HoldemSize | None = getattr(game, "size", None)
+    if options.device == "gpu":
+        _require_device(size, options)
+        try:
+            return _on_gpu(game, options, monitor)
+        except MemoryError as error:
+            raise TooLargeError("solver.device", f"the GPU ran out of memory ({error}); use cpu") from error
+    if options.device == "auto" and size is not None and device.prefers_gpu(size, options):
+        try:
+            return _on_gpu(game, options, monitor)
+        except MemoryError:  # another process took what was free at the probe
+            pass
+    return _on_cpu(game, options, monitor)
+
+
+def estimate_bytes(size: "HoldemSize", options: SolverOptions) -> int:
+    """Of the host's memory."""
+    from solvers.sparsify import estimate
+
+    if device.is_fused(options):
+        return 16 * size.entries  # three sets of averages, and the locks
+    return int(1.5 * estimate.estimate_bytes(size, options.sparsification)) + 240 * size.entries
+
+
+def refusal(size: "HoldemSize", options: SolverOptions) -> str | None:
+    from solvers.sparsify import estimate
+
+    return None if device.is_fused(options) else estimate.refusal(size, options.sparsification)
+
+
+def _require_device(size: "HoldemSize | None", options: SolverOptions) -> None:
+    report = device.probe()
+    if not report.usable:
+        raise InputError("solver.device", f"'gpu' is not available: {report.reason}. Use cpu or auto")
+    if size is not None and not device.fits(size, options, report):
+        needed, room = device.device_bytes(size, options), device.USABLE_SHARE * report.memory_bytes
+        raise TooLargeError(
+            "solver.device",
+            f"this solve needs about {needed / 1e6:,.0f} MB on the GPU, "
+            f"and may use {room / 1e6:,.0f} MB of {report.name}; use cpu or auto",
+        )
+
+
+def _on_gpu(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategies":
+    import cupy
+
+    from solvers.gpu import arrays, loops
+    from solvers.holdem.game import HoldemGame
+
+    monitor.details["device"] = "gpu"
+    try:
+        if device.is_fused(options) and isinstance(game, HoldemGame) and _suits_float32(game):
+            return loops.solve_fused(cupy, game, options, monitor)
+        return loops.solve_with_arrays(arrays.cupy_backend(), game, options, monitor)
+    finally:
+        # The pool keeps freed memory by stream, where neither the next solve nor another process gets it.
+        cupy.get_default_memory_pool().free_all_blocks()
+
+
+def _suits_float32(game: "HoldemGame") -> bool:
+    """The sweeps subtract the deals that clash from all deals, which needs enough to be left."""
+    return game.endgame.legal_share >= 1e-3
+
+
+def _on_cpu(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategies":
+    monitor.details["device"] = "cpu"
+    if device.is_fused(options):
+        from solvers import dcfr
+
+        return dcfr.solve(game, options, monitor)
+    from solvers.gpu import arrays, loops
+
+    return loops.solve_with_arrays(arrays.HOST, game, options, monitor)

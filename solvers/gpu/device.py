@@ -1,0 +1,72 @@
+"""Whether there is a GPU to be trusted, and when to prefer it. Importing this starts nothing."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from poker.options import SolverOptions
+
+if TYPE_CHECKING:
+    from solvers.holdem.size import HoldemSize
+
+# Below this many entries a CPU iteration takes about a millisecond or less, and launches and set-up would eat
+# most of the gain. Reasoned, not measured: `benchmarks.gpu` shows the crossover on a real card.
+LEAST_ENTRIES = 500_000
+USABLE_SHARE = 0.8  # of the memory that was free, leaving room for CUDA's own buffers
+
+
+@dataclass(frozen=True)
+class DeviceReport:
+    usable: bool
+    name: str | None = None
+    memory_bytes: int = 0  # free when probed
+    reason: str | None = None  # why it is not usable
+
+
+@cache
+def probe() -> DeviceReport:
+    """Start CUDA and run the self-check, once in a process. Never raises. Do not fork afterwards."""
+    name = None
+    try:
+        if find_spec("cupy") is None:
+            return DeviceReport(
+                False, reason="CuPy is not installed; install this package with its gpu extra"
+            )
+        import cupy
+
+        if not cupy.cuda.is_available():
+            return DeviceReport(False, reason="CuPy finds no CUDA device")
+        from solvers.gpu import arrays, selfcheck
+
+        runtime = cupy.cuda.runtime
+        name = runtime.getDeviceProperties(runtime.getDevice())["name"].decode()
+        if problem := selfcheck.disagreement(cupy, arrays.cupy_backend()):
+            return DeviceReport(False, name, reason=f"the self-check failed: {problem}")
+        return DeviceReport(True, name, int(runtime.memGetInfo()[0]))
+    except Exception as error:  # drivers, compilers and libraries all fail in their own ways
+        return DeviceReport(False, name, reason=f"the GPU did not work: {type(error).__name__}: {error}")
+
+
+def prefers_gpu(size: "HoldemSize", options: SolverOptions) -> bool:
+    """For device `auto`. A large endgame makes this probe, so call it only in the process that solves."""
+    return options.method == "dcfr" and size.entries >= LEAST_ENTRIES and fits(size, options, probe())
+
+
+def fits(size: "HoldemSize", options: SolverOptions, report: DeviceReport) -> bool:
+    return report.usable and device_bytes(size, options) <= USABLE_SHARE * report.memory_bytes
+
+
+def is_fused(options: SolverOptions) -> bool:
+    return options.sparsification in ("auto", "chain")
+
+
+def device_bytes(size: "HoldemSize", options: SolverOptions) -> int:
+    """The device memory that a solve takes, with room for locks."""
+    from solvers.sparsify.estimate import BYTES_A_NONZERO, estimate_nonzeros
+
+    if not is_fused(options):
+        return 2 * BYTES_A_NONZERO * estimate_nonzeros(size, options.sparsification) + 200 * size.entries
+    places = size.folds + size.showdowns + max(size.rows)  # a decision has at least one row
+    tables = 64 * places + 18 * (size.rivers + 2) * (sum(size.hands) + 64)
+    return 16 * size.entries + 4 * places * max(size.hands) + tables

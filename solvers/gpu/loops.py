@@ -1,0 +1,93 @@
+"""Running either implementation to its target. Only the host's float64 certificate can end a solve."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from poker.options import SolverOptions
+from poker.symmetry import symmetries
+from solvers.cfr import PATIENCE, Discounts
+from solvers.dcfr.checks import Checks
+from solvers.game import Behaviours, Game
+from solvers.gpu.arrays import ArrayDcfr, Backend
+from solvers.gpu.fused import FusedDcfr
+from solvers.gpu.profile import profile_from
+from solvers.holdem.game import HoldemGame
+from solvers.holdem.profile import Profile
+from solvers.iteration import iterate
+from solvers.monitor import Monitor
+from solvers.sparsify import MergedGame, OutOfTimeError, sparsify
+
+SPACING = 10  # the array method's iterations between certificates, at least
+BATCH_S = 0.05  # of work queued on the device at once, which is how late a cancellation can be
+CERTIFIED_ENTRIES_A_SECOND = 2e7  # a cautious guess, to leave the host time before a limit
+
+
+def solve_with_arrays(backend: Backend, game: Game, options: SolverOptions, monitor: Monitor) -> Behaviours:
+    try:
+        merged = MergedGame(game, monitor) if options.isomorphism and isinstance(game, HoldemGame) else None
+        factors = sparsify(merged or game, options.sparsification, monitor=monitor)
+    except OutOfTimeError:
+        monitor.details["sparsification"] = options.sparsification
+        return _opening_play(game)
+    method = ArrayDcfr(backend, merged or game, factors, Discounts.of(options))
+    return iterate(
+        method if merged is None else _Expanded(method, merged),
+        options,
+        monitor,
+        patience=PATIENCE,
+        spacing=SPACING,
+    )
+
+
+def solve_fused(cupy: Any, game: HoldemGame, options: SolverOptions, monitor: Monitor) -> Profile:
+    """The device measures its own exploitability, and hands strategies over when that meets the target."""
+    monitor.details["sparsification"] = "chain"
+    method = FusedDcfr(cupy, game.endgame, Discounts.of(options))
+    group = symmetries(game.endgame) if options.isomorphism else [0]
+    checks, done, batch = Checks(monitor.target_pct), 0, 1
+    certificate_s = game.size.entries / CERTIFIED_ENTRIES_A_SECOND
+    while not checks.stalled and monitor.keep_going(done, reserve_s=certificate_s if done else 0.0):
+        count = min(batch, checks.due - done, monitor.max_iterations - done)
+        started = time.perf_counter()
+        method.run(count)
+        batch = max(1, int(count * BATCH_S / (time.perf_counter() - started)))
+        done = monitor.iterations = done + count
+        if done < checks.due:
+            monitor.report(checks.latest)
+            continue
+        latest_pct = 50 * sum(method.best_response_values())
+        if not math.isfinite(latest_pct):
+            raise ArithmeticError("the GPU produced values that are not finite")
+        if latest_pct > monitor.target_pct:
+            monitor.report(latest_pct)
+        else:
+            profile = profile_from(game.endgame, method.averages(), group)
+            latest_pct = monitor.submit(profile).exploitability_pct
+            if monitor.reached_target:
+                return profile
+        checks.record(done, latest_pct)
+    return profile_from(game.endgame, method.averages(), group)
+
+
+class _Expanded:
+    """A method on the merged game, seen from the full one."""
+
+    def __init__(self, method: ArrayDcfr, game: MergedGame) -> None:
+        self._method, self._game = method, game
+
+    def run(self) -> Iterator[int]:
+        return self._method.run()
+
+    def strategies(self) -> Behaviours:
+        return self._game.expand(self._method.strategies())
+
+
+def _opening_play(game: Game) -> Behaviours:
+    oop, ip = (space.uniform() for space in game.spaces)
+    for behaviour, locked in zip((oop, ip), getattr(game, "locked", None) or (), strict=False):
+        np.copyto(behaviour, locked, where=~np.isnan(locked))
+    return oop, ip

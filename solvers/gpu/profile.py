@@ -1,0 +1,42 @@
+"""From the device's averages to a profile that the host can certify."""
+
+import numpy as np
+
+from poker.arrays import Array, Singles
+from poker.endgame import Endgame
+from poker.symmetry import CARD_IMAGES, image_columns, representatives
+from solvers.holdem.flat import street_indices
+from solvers.holdem.locks import lock_table
+from solvers.holdem.profile import Profile
+from solvers.holdem.runouts import Runouts
+
+
+def profile_from(endgame: Endgame, averages: tuple[Singles, Singles], group: list[int]) -> Profile:
+    """Reach is added up over the suit renamings in `group`.
+
+    Rounding lets isomorphic hands drift apart on the device. Their mean is no more exploitable.
+    """
+    runouts = Runouts.of(endgame, group)
+    rows = [dict(street_indices(endgame, player)) for player in (0, 1)]
+
+    def table(player: int, index: int | None) -> Array:
+        hands = endgame.hands[player]
+        total = np.zeros_like(averages[player][1:][rows[player][index]])
+        for renaming in group:
+            image = index
+            if index is not None and endgame.is_turn:
+                image = endgame.rivers.index(CARD_IMAGES[renaming, endgame.rivers[index]])
+            total += averages[player][1:][rows[player][image]].take(image_columns(hands, renaming), axis=1)
+        # The sums of isomorphic hands differ in order, and so in their last bit.
+        fixing = [g for g in group if index is None or _keeps(endgame, g, index)]
+        total = total.take(representatives(hands, fixing), axis=1)
+        if (fixed := lock_table(endgame, player, index)) is not None:
+            np.copyto(total, fixed, casting="same_kind", where=~np.isnan(fixed))
+        return total
+
+    turn = table(0, None), table(1, None)
+    return Profile(runouts, turn, lambda player, runout: table(player, int(runouts.solved[runout])))
+
+
+def _keeps(endgame: Endgame, renaming: int, index: int) -> bool:
+    return not endgame.is_turn or bool(CARD_IMAGES[renaming, endgame.rivers[index]] == endgame.rivers[index])

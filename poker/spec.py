@@ -59,7 +59,7 @@ class Spec:
         """The same for specs that mean the same."""
         settings = self._settings()
         settings["board"] = sorted(self.board)
-        settings["solver"] |= {"target_exploitability_pct": self.solver.target_pct + 0.0}
+        settings["solver"] |= {"target_exploitability_pct": float(self.solver.target_pct)}
         # Rounding hides the last bits, in which scaled copies of one range differ.
         mantissas, exponents = np.frexp(self.beliefs)
         weights = np.ldexp(np.round(mantissas * 2**_ID_WEIGHT_BITS), exponents)
@@ -193,6 +193,10 @@ def _can_be_dealt(beliefs: Floats) -> bool:
 
 def _read_solver(value: object) -> SolverOptions:
     given = read_object(value, "solver", SolverOptions.model_fields, '{"method": "dcfr"}')
+    # JSON has one kind of number, so 1e6 is a fine count of iterations.
+    given |= {
+        key: int(n) for key, n in given.items() if type(n) is float and n.is_integer() and abs(n) < 1e15
+    }
     try:
         return SolverOptions.model_validate(given)
     except ValidationError as errors:

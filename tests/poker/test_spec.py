@@ -75,6 +75,11 @@ def test_no_positive_weight_drops_out(oop):
     assert spec_with(beliefs={"oop": oop, "ip": "KK"}).beliefs[0, parse_hand("7s2c")] > 0
 
 
+def test_whole_numbers_may_be_written_as_floats():
+    as_floats = spec_with(solver={"max_iterations": 1e6, "time_limit_s": 2.0})
+    assert as_floats.id == spec_with(solver={"max_iterations": 10**6, "time_limit_s": 2}).id
+
+
 def test_amounts_become_whole_chips():
     spec = spec_with(pot=0.1 + 0.2, stacks=[97.35, 200], min_bet=1)
     assert (spec.chip, spec.pot, spec.stack, spec.min_bet) == (Fraction(1, 100), 30, 9735, 100)

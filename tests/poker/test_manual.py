@@ -1,0 +1,33 @@
+"""The examples of docs/spec.md mean what the page says."""
+
+import json
+import re
+from pathlib import Path
+
+from poker.spec import parse_spec
+from tests.poker.specs import TURN, actions_after, spec_with
+
+PAGE = (Path(__file__).parents[2] / "docs" / "spec.md").read_text(encoding="utf-8")
+SPEC, SECTIONS, LOCKS = map(json.loads, re.findall(r"```json\n(.*?)```", PAGE, re.DOTALL))
+
+
+def test_the_first_spec():
+    assert parse_spec(SPEC).warnings == ()
+
+
+def test_sizes_by_player_and_street():
+    lines = ("", "x", "x x 7d", "x x 7d x b66")
+    seen = [actions_after(line, board=TURN, bet_abstraction=SECTIONS) for line in lines]
+    assert seen == ["x b50", "x b33 b75", "x b66 b1000", "f c"]
+
+
+def test_the_table_of_sizes():
+    rows = re.findall(r'^\| `"(\w[^"]*)"` \|[^|]*\| (\d+)', PAGE, re.MULTILINE)
+    assert len(rows) == 4
+    for size, total in rows:
+        abstraction = {"bets": ["50c"], "raises": [size]}
+        assert actions_after("b50", stacks=850, bet_abstraction=abstraction) == f"f c r{total}"
+
+
+def test_the_locks():
+    assert [lock.line for lock in spec_with(board=TURN, locks=LOCKS).locks] == ["b100", "x x *"]

@@ -74,7 +74,7 @@ class Endgame:
 
     @cached_property
     def _distributions(self) -> Floats:
-        return self.beliefs / self.beliefs.sum(axis=1, keepdims=True)
+        return np.asarray(self.beliefs / self.beliefs.sum(axis=1, keepdims=True))
 
 
 @jit

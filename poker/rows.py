@@ -12,7 +12,7 @@ from poker.tree import DECISION, BettingTree
 
 class RowNumbers(NamedTuple):
     first: Ints  # [node]: the row of a decision's first action; the others follow it
-    count: Ints  # [node]: its number of actions
+    count: Ints  # type: ignore[assignment]  # [node]: its number of actions
     last: Ints  # [node, player]: the player's latest sequence on the way to the node
     turn: Ints  # [player]: rows before the river's, the empty sequence included
     river: Ints  # [player]: rows for one river card
@@ -38,7 +38,7 @@ class Rows:
 
     def shift(self, player: int, rows: Ints, card_index: int) -> Ints:
         on_river = rows >= self.numbers.turn[player]
-        return (rows + on_river * card_index * self.numbers.river[player]).astype(np.int32)
+        return np.asarray(rows + on_river * card_index * self.numbers.river[player], np.int32)
 
 
 @jit

@@ -29,9 +29,9 @@ def symmetries(endgame: Endgame) -> list[int]:
 
 def image_columns(hands: Ints, renaming: int) -> Ints:
     """Where each of `hands` stands among them once renamed."""
-    return np.searchsorted(hands, HAND_IMAGES[renaming, hands]).astype(np.int32)
+    return np.asarray(hands.searchsorted(HAND_IMAGES[renaming, hands]), np.int32)
 
 
 def representatives(hands: Ints, group: list[int]) -> Ints:
     """For each of `hands`, the column of the first one that `group` cannot tell from it."""
-    return np.searchsorted(hands, HAND_IMAGES[np.ix_(group, hands)].min(axis=0)).astype(np.int32)
+    return np.asarray(hands.searchsorted(HAND_IMAGES[group].min(axis=0)[hands]), np.int32)

@@ -6,7 +6,9 @@ from types import ModuleType
 from poker.errors import InputError
 from poker.options import SolverOptions
 from solvers.game import Game
+from solvers.gpu.device import prefers_gpu
 from solvers.holdem.game import HoldemGame
+from solvers.monitor import Solver
 
 _MODULES = {
     "dcfr": "solvers.cfr",
@@ -28,16 +30,25 @@ _LEAST_LEGAL_SHARE = 1e-3
 def module_for(game: Game, options: SolverOptions) -> ModuleType:
     """It has `solve`, and may have `estimate_bytes` and `refusal`."""
     holdem = game if isinstance(game, HoldemGame) else None
-    locked = holdem is not None and bool(holdem.endgame.locks)
-    if locked and options.method not in ("dcfr", "cfr+", "lcfr", "lp"):
+    if holdem is not None and holdem.endgame.locks and options.method not in ("dcfr", "cfr+", "lcfr", "lp"):
         raise InputError("locks", f"method {options.method!r} cannot honour locks; use dcfr or lp")
     if options.device == "gpu":
-        if holdem is None or locked or options.method != "dcfr":
-            raise InputError("solver.device", "'gpu' runs dcfr on hold'em without locks; use 'auto' or 'cpu'")
+        if holdem is None or options.method != "dcfr":
+            raise InputError("solver.device", "'gpu' runs dcfr on hold'em; use 'auto' or 'cpu'")
         return import_module(ARRAYS)
     if holdem is not None and options.method == "dcfr" and holdem.endgame.legal_share >= _LEAST_LEGAL_SHARE:
-        if options.sparsification in ("a", "b") and not locked:
+        if options.sparsification in ("a", "b"):
             return import_module(ARRAYS)
         if options.sparsification in ("auto", "chain"):
             return import_module(KERNELS)
     return import_module(_MODULES[options.method])
+
+
+def solver_for(game: Game, options: SolverOptions) -> Solver:
+    """Like `module_for`, but may start CUDA to settle device `auto`: only for the process that solves."""
+    module = module_for(game, options)
+    may_move = module.__name__ == KERNELS and options.device == "auto"
+    if may_move and isinstance(game, HoldemGame) and prefers_gpu(game.size, options):
+        module = import_module(ARRAYS)
+    solver: Solver = module.solve
+    return solver

@@ -10,8 +10,8 @@ from poker.spec import Spec, parse_spec
 from solvers.estimate import refusal
 from solvers.game import Game
 from solvers.holdem.game import HoldemGame
-from solvers.methods import module_for
-from solvers.monitor import Monitor, Progress, Solver
+from solvers.methods import module_for, solver_for
+from solvers.monitor import Monitor, Progress
 from solvers.outcome import Outcome, outcome_of
 from solvers.solution.solution import Solution
 from solvers.threads import Threads
@@ -27,13 +27,12 @@ def solve(
     """Solve an endgame. `cancelled` is polled, and ends the solve with `CancelledError` once it is true."""
     started, options = time.perf_counter(), spec.solver
     game = HoldemGame(Endgame.from_spec(spec), threads)
-    module = module_for(game, options)
-    if reason := refusal(module, game, options):
+    if reason := refusal(module_for(game, options), game, options):
         raise TooLargeError("solver", reason)
     monitor = Monitor(
         game, options, threads=threads, on_progress=on_progress, cancelled=cancelled, started=started
     )
-    return Solution(game, options, outcome_of(module.solve, game, options, monitor))
+    return Solution(game, options, outcome_of(solver_for(game, options), game, options, monitor))
 
 
 def solve_game(
@@ -44,9 +43,8 @@ def solve_game(
     cancelled: Callable[[], bool] | None = None,
 ) -> Outcome:
     """Solve any game in sequence form."""
-    solver: Solver = module_for(game, options).solve
     monitor = Monitor(game, options, threads=threads, on_progress=on_progress, cancelled=cancelled)
-    return outcome_of(solver, game, options, monitor)
+    return outcome_of(solver_for(game, options), game, options, monitor)
 
 
 def warm_up() -> None:

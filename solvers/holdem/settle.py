@@ -40,7 +40,7 @@ def settle(ranking: Ranking, player: int, reach: Floats, always: float, edge: fl
         column = mine[i, COLUMN]
         unblocked = total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
         met = unblocked + reach[mine[i, TWIN]]
-        if met < _CANCELLED * total:
+        if abs(met) < _CANCELLED * abs(total):
             out[column] = _settle_one(ranking, player, i, reach, always, edge)
         elif edge != 0:  # beaten − lost to = weaker + not stronger − all
             out[column] = always * met + edge * (out[column] - unblocked)

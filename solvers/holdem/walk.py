@@ -42,14 +42,15 @@ class Play(NamedTuple):
 
 
 class Notes(NamedTuple):
-    """The walk writes down the played value and the opponent's reach of each node with a slot."""
+    """The walk writes down both values and the opponent's reach of each node with a slot."""
 
     slot: Ints  # [node], or -1
     value: Floats  # [slot, hand]
+    best: Floats  # [slot, hand]
     reach: Floats  # [slot, opponent's hand]
 
 
-NO_NOTES = Notes(np.zeros(0, np.int32), np.zeros((0, 0)), np.zeros((0, 0)))
+NO_NOTES = Notes(np.zeros(0, np.int32), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)))
 NO_DEALS = np.zeros((0, 2, 0))
 
 
@@ -64,7 +65,9 @@ def notes_for(endgame: Endgame, player: int, nodes: Array) -> Notes:
     slot = np.full(len(endgame.tree), -1, np.int32)
     slot[nodes] = np.arange(len(nodes))
     mine, theirs = len(endgame.hands[player]), len(endgame.hands[1 - player])
-    return Notes(slot, np.zeros((len(nodes), mine)), np.zeros((len(nodes), theirs)))
+    return Notes(
+        slot, np.zeros((len(nodes), mine)), np.zeros((len(nodes), mine)), np.zeros((len(nodes), theirs))
+    )
 
 
 @jit
@@ -119,6 +122,7 @@ def walk(
                 while True:  # hand the value up through every decision that is now complete
                     if len(notes.slot) and notes.slot[node] >= 0:
                         _copy(value[level, PLAYED], notes.value[notes.slot[node]], hands)
+                        _copy(value[level, BEST], notes.best[notes.slot[node]], hands)
                         _copy(reach[source[level]], notes.reach[notes.slot[node]], others)
                     if node == root:
                         break

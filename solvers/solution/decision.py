@@ -77,7 +77,7 @@ class Decision:
         if not len(columns):
             raise InputError(
                 "hand",
-                f"{self.summary['player']} cannot hold {quote(hand)} here: it is outside their beliefs, or uses "
-                f"a card of the board {self.summary['board']}; leave `hand` out to list those that they can",
+                f"{self.summary['player']} cannot hold {quote(hand)} here: it is outside their beliefs, "
+                f"or uses a card of the board {self.summary['board']}; leave `hand` out to list those that they can",
             )
         return columns

@@ -119,7 +119,7 @@ def warm_up() -> None:
     spec = parse_spec({"board": "Jh Th 4h 2h", "pot": 10, "stacks": 5, "beliefs": {"oop": "AA", "ip": "KK"}})
     game = HoldemGame(Endgame.from_spec(spec))
     profile = profile_of(game.endgame, (game.spaces[0].uniform(), game.spaces[1].uniform()))
-    values = [side.turn.value for side in game.evaluate(profile)]
+    values = [side.turn for side in game.evaluate(profile)]
     reader = SolutionReader.of_bytes(b"".join(write(game.endgame, profile, values)))
     for line in ("", "x x 7s"):
         reader.decision(line).document("AA")

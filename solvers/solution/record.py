@@ -5,6 +5,7 @@
     the index: the betting tree, the beliefs and the runouts, read once when the record is opened
     turn.P     [row, hand]: player P's strategy on the turn, in proportion within each decision
     values.P   [turn node, hand]: counterfactual values, which would otherwise take every river to find
+    best.P     the same if P best-responds, which a safe re-solve starts from
     river.P    [runout, row, hand]: the strategy on the river. Its values are worked out when asked for.
 
 Rows are numbered as in `poker.rows` and hands as in `Endgame.hands`; both are part of the format.
@@ -19,11 +20,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poker.arrays import Array, Floats
+from poker.arrays import Array
 from poker.endgame import Endgame
 from poker.tree import IP, OOP, BettingTree
 from solvers.holdem.profile import Profile
 from solvers.holdem.runouts import Runouts
+from solvers.holdem.walk import Notes
 
 FORMAT_VERSION = 1
 Read = Callable[[Sequence[tuple[int, int]]], Sequence[bytes]]  # (offset, length) spans; short at the end
@@ -47,12 +49,13 @@ class Run(NamedTuple):
     stop: int
 
 
-def write(endgame: Endgame, profile: Profile, turn_values: Sequence[Floats]) -> Iterator[memoryview]:
+def write(endgame: Endgame, profile: Profile, turn: Sequence[Notes]) -> Iterator[memoryview]:
     tree, runouts = endgame.tree, profile.runouts
     index = {name: getattr(tree, name) for name in _TREE} | {"beliefs": endgame.beliefs}
     index |= {name: getattr(runouts, name) for name in _RUNOUTS}
     whole = index | {f"turn.{player}": profile.turn[player] for player in (OOP, IP)}
-    whole |= {f"values.{player}": turn_values[player] for player in (OOP, IP)}
+    whole |= {f"values.{player}": turn[player].value for player in (OOP, IP)}
+    whole |= {f"best.{player}": turn[player].best for player in (OOP, IP)}
     shapes = {name: (array.dtype, array.shape) for name, array in whole.items()}
     for player, hands in enumerate(endgame.hands):
         rows = int(endgame.rows.numbers.river[player])

@@ -47,7 +47,7 @@ class Solution:
         """The stored form, in pieces to be joined. Each is made as it is asked for."""
         sides = cast("tuple[Evaluation, Evaluation]", self._outcome.certificate.evidence)
         profile = self._game.profile(self._outcome.strategies)
-        return write(self._game.endgame, profile, [side.turn.value for side in sides])
+        return write(self._game.endgame, profile, [side.turn for side in sides])
 
     @cached_property
     def _reader(self) -> SolutionReader:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,8 +64,7 @@ class Spot:
     @property
     def strategy(self) -> Floats:
         """[action, hand] at a decision."""
-        tree, numbers = self.endgame.tree, self.endgame.rows.numbers
-        return self.below[tree.player[self._node]].probability[: numbers.count[self._node]]
+        return self.below[int(self.endgame.tree.player[self._node])].probability[: len(self._children)]
 
     def holdings(self, player: int) -> Holdings:
         tree, mine, theirs = self.endgame.tree, self.reach[player], self.reach[1 - player]
@@ -96,7 +96,7 @@ class Spot:
         if not self._on_river:
             slots = np.cumsum(~self.endgame.tree.on_river)[nodes] - 1
             rows = self._record.rows([Run(f"values.{player}", slot, slot + 1) for slot in slots.tolist()])
-            return np.concatenate(rows) / (theirs.scale or np.inf)
+            return np.asarray(np.concatenate(rows) / (theirs.scale or np.inf))
         notes, ranking = notes_for(self.endgame, player, nodes), self._evaluator.ranking(self.river_index)
         sides = player, self.below[player], self.below[1 - player]
         walk(
@@ -129,9 +129,7 @@ class Spot:
         """The decisions on the way here, and below the node as far as its EVs need, in one read."""
         tree, numbers = self.endgame.tree, self.endgame.rows.numbers
         path = tree.path(self._node)
-        steps = [
-            (node, child) for node, child in zip(path, path[1:], strict=False) if tree.kind[node] == DECISION
-        ]
+        steps = [(node, child) for node, child in pairwise(path) if tree.kind[node] == DECISION]
         stop = tree.end[self._node] if self._on_river else self._node + 1
         own = [self._evaluator.decisions(player, self._on_river) for player in (OOP, IP)]
         groups = [nodes[slice(*nodes.searchsorted((self._node, stop)))] for nodes in own]
@@ -165,7 +163,7 @@ class Spot:
         if len(decisions):
             base = int(numbers.first[decisions[0]])
             if self.endgame.tree.on_river[decisions[0]] and (
-                renaming := self._record.runouts.renaming[self.river_index]
+                renaming := int(self._record.runouts.renaming[self.river_index])
             ):
                 table = table.take(image_columns(self.endgame.hands[player], renaming), axis=1)
         return Play(probabilities(table, numbers.count[decisions]), base, NO_LOCKS)

@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app import schemas, viewer
+from app import act, schemas, viewer
 from app.gate import Gate
 from app.problems import install_handlers
 from app.routes import events, health, previews, solves, strategies
@@ -27,7 +27,7 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     # Routes are tried in order, and look-ups are by far the most frequent.
-    for module in (strategies, solves, events, previews, health, viewer):
+    for module in (strategies, act, solves, events, previews, health, viewer):
         app.include_router(module.router)
     install_handlers(app)
     app.add_middleware(Gate, settings=service.settings, metrics=service.metrics)

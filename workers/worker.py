@@ -16,13 +16,13 @@ from rq import SimpleWorker
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
-from poker.spec import parse_spec
-from solvers.run import solve, warm_up
+from solvers.run import warm_up
+from workers import play
 from workers.connection import StoreError, connect
 from workers.job import JobRunner
 from workers.ledger import Attempt, Ledger
 from workers.logs import configure_logging
-from workers.orders import LANES, REHEARSAL, Lane
+from workers.orders import LANES, Lane
 from workers.pool import PoolOptions
 from workers.seats import Seat, Seats
 from workers.store import Store
@@ -66,13 +66,13 @@ def main() -> None:
     threading.Thread(target=_exit_with_pool, daemon=True).start()
     options = PoolOptions(**briefing["pool"])
     configure_logging(options.log_level)
-    os.nice(_NICENESS)
     seats = Seats(briefing["seats"], options.cores, options.memory_bytes)
     seat = seats[briefing["index"]]
     seat.has_gpu = briefing["may_use_gpu"] and _probe_gpu(seat)
     lanes = [lane for lane in LANES if lane in briefing["lanes"] or (lane == "gpu" and seat.has_gpu)]
     _runner = JobRunner(Store(options.redis_url), seats, briefing["index"], lanes)
     seats.warm_up(briefing["index"], _rehearse)
+    os.nice(_NICENESS)
     log.info("worker ready: device=%s lanes=%s", "gpu" if seat.has_gpu else "cpu", ",".join(lanes))
     while not _work(options.redis_url, lanes):
         time.sleep(0.5)
@@ -80,7 +80,7 @@ def main() -> None:
 
 def _rehearse() -> None:
     warm_up()
-    solve(parse_spec(REHEARSAL)).result()
+    play.warm_up()
     gc.collect()
     gc.freeze()
 

@@ -1,0 +1,112 @@
+"""POST /v1/act: one call from the table's state to an action."""
+
+import random
+import time
+from functools import lru_cache, partial
+
+from fastapi import APIRouter, Request, Response
+
+from app import act_schemas
+from app.act_play import Answer, answer
+from app.act_request import ActRequest, read_request
+from app.documents import Json
+from app.problems import Problem, documented
+from app.service import Service, not_found, require_id, service_of
+from app.wire import json_response
+from poker.cards import HAND_NAMES
+from poker.spec import Spec, parse_spec
+from poker.states import TableState, write_acpc, write_slumbot
+from poker.tree import PLAYERS
+from poker.values import json_number
+from workers.store import Store
+
+_SMALL_BODY = 100_000  # bytes; such a body must not wait behind large trees being built
+
+router = APIRouter(tags=["live play"])
+
+
+@router.post(
+    "/v1/act",
+    summary="Choose an action",
+    response_model=act_schemas.Act,
+    responses=documented(404, 409, 413),
+    openapi_extra=act_schemas.REQUEST_BODY,
+)
+async def post_act(request: Request) -> Response:
+    """Solves the endgame or reuses its solve, follows the real line, and draws a legal action."""
+    started, service = time.monotonic(), service_of(request)
+    body, longest_s = await request.body(), service.settings.max_time_limit_s
+    run = service.read if len(body) < _SMALL_BODY else service.compute
+    asked = await run(lambda: read_request(body, partial(_stored_spec, service.store), longest_s))
+    if asked.solve_id:
+        await _require_usable(service, asked.solve_id)
+    return json_response(_document(asked, await answer(service, asked, started)))
+
+
+@lru_cache(maxsize=256)
+def _stored_spec(store: Store, solve_id: str) -> Spec:
+    require_id(solve_id)
+    document = store.spec(solve_id)
+    if document is None:
+        raise not_found(solve_id)
+    return parse_spec(document)
+
+
+async def _require_usable(service: Service, solve_id: str) -> None:
+    """A solve that is under way will do. One that was removed, cancelled or failed is not run again."""
+    try:
+        await service.open(solve_id)
+    except Problem as problem:
+        if "Retry-After" not in problem.headers:
+            raise
+
+
+def _document(asked: ActRequest, given: Answer) -> Json:
+    situation, chip = asked.situation, asked.spec.chip
+    moves = sorted(given.strategy)
+    actions, strategy = [situation.action(move) for move in moves], [given.strategy[move] for move in moves]
+    # One seed for a whole hand must still give each of its decisions a draw of its own.
+    seed = None if asked.seed is None else f"{asked.seed} {asked.hand} {situation.line}"
+    (action,) = random.Random(seed).choices(actions, strategy)
+    table = asked.state or _heads_up_table(asked)
+    results = [(solve.id, solve.result or {}) for solve in given.solves]
+    return {
+        "action": action.document(),
+        "actions": [each.document() for each in actions],
+        "strategy": strategy,
+        "acpc": write_acpc(table, action.id) if asked.state or not asked.spec.pot % 2 else None,
+        "slumbot": write_slumbot(table, action.id),
+        "solve_id": results[0][0] if results else None,
+        "in_range": asked.in_range,
+        "off_tree": given.off_tree,
+        "source": given.source,
+        "cached": given.cached,
+        "exploitability_pct": results[0][1]["exploitability_pct"] if results else None,
+        "resolves": [
+            {"id": solve_id, **result["resolve"], "stop_reason": result["stop_reason"]}
+            for solve_id, result in results[1:]
+        ],
+        "line": situation.line,
+        "player": PLAYERS[situation.point.player],
+        "hand": HAND_NAMES[asked.hand],
+        "pot": json_number(situation.pot * chip),
+        "to_call": json_number(situation.to_call * chip),
+        "warnings": given.warnings,
+    }
+
+
+def _heads_up_table(asked: ActRequest) -> TableState:
+    """Without a state, each player is taken to have put in half of the pot."""
+    spec = asked.spec
+    return TableState(
+        notation="line",
+        board=spec.board,
+        chip=spec.chip,
+        pot=spec.pot,
+        stacks=spec.stacks or (spec.stack, spec.stack),
+        min_bet=spec.min_bet,
+        line=asked.situation.line,
+        player=None,
+        hand=None,
+        wagered=spec.pot // 2,
+    )

@@ -1,0 +1,95 @@
+"""Safe nested re-solving: the game below a wager that the tree lacks, with that wager in it."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import cast
+
+from poker.options import SolverOptions
+from solvers.dcfr.checks import Checks
+from solvers.dcfr.engine import Engine
+from solvers.dcfr.schedule import Schedule
+from solvers.dcfr.solver import is_compact
+from solvers.game import Game, Strategies
+from solvers.monitor import Monitor, Progress
+from solvers.outcome import outcome_of
+from solvers.play.gadget import Entered, Gadget
+from solvers.play.stages import Stage
+from solvers.play.subgame import subgame_of
+from solvers.solution.reader import SolutionReader
+from solvers.solution.solution import Solution
+from solvers.threads import Threads
+
+_FINEST_TARGET_PCT = 1e-3
+_CERTIFICATE_COST = 12  # in iterations, roughly
+
+
+def live_options(options: SolverOptions) -> SolverOptions:
+    """The spec's limits on the fast kernels, which alone can answer on time whatever its method."""
+    target_pct = max(options.target_pct, _FINEST_TARGET_PCT)
+    kept = {"time_limit_s": options.time_limit_s, "isomorphism": options.isomorphism}
+    if options.method == "dcfr":
+        kept["max_iterations"] = options.max_iterations
+    return SolverOptions.model_validate({**kept, "target_exploitability_pct": target_pct})
+
+
+def resolve(
+    stages: Sequence[Stage],
+    readers: Sequence[SolutionReader],
+    bot: int,
+    *,
+    threads: Threads = 1,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Solve the last of `stages` for the player `bot`, given a solution of each one before it.
+
+    The solution is an ordinary one, of the bot's range against the range that enters the gadget. What it
+    certifies of the gadget is its result's `resolve`.
+    """
+    started, options = time.perf_counter(), live_options(stages[-1].base.solver)
+    gadget = Gadget(subgame_of(stages, readers, bot), threads)
+    monitor = Monitor(
+        gadget, options, threads=threads, on_progress=on_progress, cancelled=cancelled, started=started
+    )
+    outcome = outcome_of(_solve, gadget, options, monitor)
+    entered = cast(Entered, outcome.certificate.evidence)
+    safety = {
+        "line": stages[-1].departure,
+        "error_pct": outcome.certificate.exploitability_pct,
+        "opponent_gain_pct": gadget.gain_pct(entered.gain),
+    }
+    details = outcome.details | {"resolve": safety}
+    return Solution(entered.game, options, replace(outcome, certificate=entered.certificate, details=details))
+
+
+def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
+    gadget = cast(Gadget, game)
+    schedule = Schedule.chosen(options, may_predict=not gadget.endgame.is_turn)
+    isomorphism = options.isomorphism and gadget.is_symmetric
+    engine = Engine(gadget, isomorphism=isomorphism, predicts=schedule.prediction > 0)
+    compact, checks, done = is_compact(gadget, options), Checks(monitor.target_pct), 0
+    while not checks.stalled:
+        for rows in schedule.rows(done, checks.due - done).reshape(checks.due - done, 2, -1):
+            started = time.perf_counter()
+            engine.set_weights(gadget.opponent, gadget.current_weights())
+            engine.update(rows, monitor.threads, first_player=gadget.bot)
+            gadget.learn(engine.root_values(gadget.opponent), rows)
+            done += 1
+            reserve_s = _CERTIFICATE_COST * (time.perf_counter() - started)
+            # The first iteration only answers uniform play.
+            if not monitor.keep_going(done, reserve_s) and done >= min(2, monitor.max_iterations):
+                return engine.profile(compact)
+        engine.set_weights(gadget.opponent, gadget.average_weights())
+        engine.estimate_exploitability_pct(monitor.threads)
+        best = engine.root_values(gadget.opponent), engine.root_values(gadget.bot)
+        error_pct = gadget.bounds(*best).exploitability_pct
+        if error_pct <= monitor.target_pct:
+            profile = engine.profile(compact)
+            error_pct = monitor.submit(profile, borrowed=True).exploitability_pct
+            if monitor.reached_target:
+                return profile
+        else:
+            monitor.report(error_pct)
+        checks.record(done, error_pct)
+    return engine.profile(compact)

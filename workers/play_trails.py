@@ -1,0 +1,41 @@
+"""Which cut-short solves a decision came from, so that the hand's next decision uses the same ones.
+
+A strategy is only safe with the range that it was solved for. Finished solves need no trail, as every call
+finds the same ones.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+
+import orjson
+
+from workers.connection import StoreFullError
+from workers.ledger import PREFIX
+from workers.store import Store
+
+_FORMAT = 1
+_LIFETIME_S = 900
+
+
+class Trails:
+    """One hand's, in one endgame. Each is kept under the line of its decision."""
+
+    def __init__(self, store: Store, spec_id: str, hand: int) -> None:
+        self._redis, self._name = store.redis, f"{spec_id} {hand}"
+
+    def read(self, line: str) -> list[str]:
+        stored = self._redis.get(self._key(line))
+        trail = orjson.loads(stored) if isinstance(stored, bytes) else {}
+        return list(trail["solves"]) if trail.get("format") == _FORMAT else []
+
+    def write(self, line: str, solve_ids: Sequence[str]) -> None:
+        if not solve_ids:
+            self._redis.delete(self._key(line))
+            return
+        with suppress(StoreFullError):
+            trail = orjson.dumps({"format": _FORMAT, "solves": solve_ids})
+            self._redis.set(self._key(line), trail, ex=_LIFETIME_S)
+
+    def _key(self, line: str) -> str:
+        return f"{PREFIX}trail:{hashlib.sha256(f'{self._name} {line}'.encode()).hexdigest()[:32]}"

@@ -1,0 +1,146 @@
+"""Live play: refereed hands through the real service, and what translating and re-solving give away.
+
+python -m benchmarks.live [--hands 1000] [--only match|exploitability]
+"""
+
+import argparse
+import sys
+import tempfile
+from collections import defaultdict
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import ROOT, add_data_option, machine, markdown_table, spec_document
+from poker.abstraction import PRESETS, parse_abstraction
+from poker.cards import card_name
+from poker.moves import offered_moves
+from poker.tree import DEAL, DECISION, FOLD, IP, OOP
+from solvers.holdem.settle import settled
+from tests.live.local import LocalPlayer
+from tests.live.match import Match
+from tests.service.harness import Service
+
+OPENINGS = 40
+# An endgame, and the bet that its tree lacks. A turn's lacks it on the turn.
+WITHHELD = (
+    *(("libratus-3-simple", size) for size in ("25%", "75%", "200%")),
+    *(("libratus-4-simple", size) for size in ("25%", "75%", "200%")),
+    *(("libratus-2-simple", size) for size in ("25%", "75%", "200%")),
+)
+
+
+def match_table(hands):
+    sys.path.insert(0, str(ROOT / "client" / "src"))
+    from endgame_client import Client
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Service(Path(folder), log_level="info") as service,
+        Client(service.url, retries=0) as client,
+    ):
+        match = Match(client, seed=0, openings=OPENINGS)
+        for _ in range(hands):
+            match.play_hand()
+    times = defaultdict(list)
+    for seconds, reply, _ in match.record.replies:
+        times[kind_of(reply)].append(1000 * seconds)
+    times["All"] = [1000 * seconds for seconds, _, _ in match.record.replies]
+    rows = [
+        [kind, f"{len(ms):,}", *(f"{value:.1f}" for value in np.percentile(ms, (50, 90, 99, 100)))]
+        for kind, ms in sorted(times.items(), key=lambda entry: (entry[0] == "All", entry[0]))
+    ]
+    deepest = max(len(reply["resolves"]) for _, reply, _ in match.record.replies)
+    return (
+        f"{match.record.hands:,} hands, no illegal action and no error; up to {deepest} nested re-solves.\n\n"
+        + markdown_table(["Decision", "Count", "p50 ms", "p90 ms", "p99 ms", "Most ms"], rows)
+    )
+
+
+def kind_of(reply):
+    if reply["source"] == "pot_odds":
+        return "By pot odds"
+    if not reply["cached"]:
+        return "Waits for a solve or re-solve"
+    return "From a cached solve" + ("" if reply["in_range"] else ", hand outside the beliefs")
+
+
+class Exploiter:
+    """Best-responds, with more sizes than the tree has, to whatever the bot really does."""
+
+    def __init__(self, player, off_tree, abstraction):
+        self._player, self._off_tree = player, off_tree
+        self._spec = replace(player.spec, abstraction=abstraction)
+        self._endgame, self._ranking = player.reader.endgame, player.reader.evaluator.ranking
+
+    def exploitability_pct(self):
+        weights = self._endgame.weights
+        best = sum(self._values("", seat, weights[1 - seat]) @ weights[seat] for seat in (OOP, IP))
+        return 50 * (best / self._spec.pot - 1)
+
+    def _values(self, line, seat, reach):
+        """What each of `seat`'s hands nets in chips, summed over the bot's `reach`."""
+        situation, endgame = self._player.situation(line), self._endgame
+        point, pot = situation.point, self._spec.pot
+        if point.kind == DEAL:
+            lines = (f"{line} {card_name(card)}" for card in endgame.rivers)
+            return endgame.river_chance * sum(self._values(each, seat, reach) for each in lines)
+        if point.kind != DECISION:
+            index = endgame.rivers.index(situation.river) if situation.river is not None else None
+            stake = pot / 2 + point.street_start + point.own
+            if point.kind == FOLD:
+                always = pot / 2 + (-stake if point.player == seat else stake)
+                return settled(self._ranking(index), seat, reach, always)
+            return settled(self._ranking(index or 0), seat, reach, pot / 2, stake)
+
+        def after(move, reach):
+            return self._values(f"{line} {situation.action(move).id}", seat, reach)
+
+        if point.player == seat:
+            moves = offered_moves(self._spec, self._spec.abstraction, point)
+            return np.max([after(move, reach) for move in moves], axis=0)
+        live, hands = self._player.live_hands(situation), endgame.hands[1 - seat]
+        # As the service does, re-solve where translation has no answer.
+        advice = self._player.advice(situation, self._off_tree, live)
+        advice = advice or self._player.advice(situation, "resolve", live)
+        total, chance = np.zeros(len(endgame.hands[seat])), np.zeros(len(hands))
+        for move, chances in advice.items():
+            chance[hands.searchsorted(live)] = chances
+            total += after(move, reach * chance) if chances.any() else 0
+        return total
+
+
+def exploitability_table(data):
+    player_of = cache(lambda name: LocalPlayer(spec_document(name, data)))
+    rows = []
+    for name, size in WITHHELD:
+        player, simple = player_of(name), PRESETS["simple"]
+        is_turn = player.reader.endgame.is_turn
+        street = "turn" if is_turn else "river"
+        wider = parse_abstraction({**simple, street: {"bets": [*simple["bets"], size]}}, is_turn)
+        translated, resolved = (
+            Exploiter(player, off_tree, wider).exploitability_pct() for off_tree in ("translate", "resolve")
+        )
+        figures = player.result["exploitability_pct"], translated, resolved
+        rows.append([f"Libratus {name.split('-')[1]} ({street})", size, *(f"{x:.2f}" for x in figures)])
+    return markdown_table(["Endgame", "Bet withheld", "In its own tree", "Translating", "Re-solving"], rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hands", type=int, default=1000)
+    parser.add_argument("--only", choices=("match", "exploitability"))
+    add_data_option(parser)
+    options = parser.parse_args()
+    print(f"{machine()}.\n")
+    if options.only != "exploitability":
+        print(match_table(options.hands), end="\n\n", flush=True)
+    if options.only != "match":
+        print("Exploitability in the game that has the withheld bet, in % of the pot:\n")
+        print(exploitability_table(options.data))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""The service's replies. They are plain dicts, and a newer service may add keys to them."""
+
+from typing import Literal, NotRequired, TypedDict
+
+Player = Literal["oop", "ip"]
+OffTree = Literal["resolve", "translate"]
+
+
+class Action(TypedDict):
+    id: str  # its word in a line: x, c, f, b300 or r900
+    type: Literal["fold", "check", "call", "bet", "raise"]
+    to: NotRequired[float]  # the street total of a bet or raise
+    all_in: NotRequired[bool]
+    frequency: NotRequired[float]  # over the whole range, in a `Decision`
+
+
+class Progress(TypedDict):
+    iterations: int
+    exploitability_pct: float | None
+
+
+class Result(TypedDict):
+    ev: dict[Player, float]
+    ev_oop_bounds: list[float]
+    exploitability_pct: float
+    stop_reason: Literal["target", "time_limit", "iteration_limit", "stalled"]
+    iterations: int
+    solve_s: float
+    decision_nodes: int
+    method: str
+    device: str
+    sparsification: str
+
+
+class Solve(TypedDict):
+    id: str
+    status: Literal["queued", "running", "done", "failed", "cancelled"]
+    cached: bool
+    warnings: list[str]
+    error: str | None
+    progress: Progress
+    result: Result | None
+
+
+class Hand(TypedDict):
+    strategy: list[float]
+    action_ev: list[float]
+    ev: float
+    equity: float
+    weight: float
+
+
+class Decision(TypedDict):
+    line: str
+    player: Player
+    board: str
+    pot: float
+    to_call: float
+    actions: list[Action]
+    hands: dict[str, Hand]
+
+
+class Beliefs(TypedDict):
+    line: str
+    board: str
+    pot: float
+    stacks: list[float]
+    beliefs: dict[Player, str]  # range text, for the next spec or for PioSOLVER
+
+
+class Estimate(TypedDict):
+    id: str
+    decision_nodes: int | None
+    memory_bytes: int | None
+    refusal: str | None
+
+
+class Resolve(TypedDict):
+    id: str
+    line: str
+    error_pct: float
+    opponent_gain_pct: float
+    stop_reason: str
+
+
+class Act(TypedDict):
+    action: Action
+    actions: list[Action]
+    strategy: list[float]
+    acpc: str | None
+    slumbot: str
+    solve_id: str | None
+    in_range: bool
+    off_tree: OffTree | None
+    source: Literal["solve", "best_response", "pot_odds"]
+    cached: bool
+    exploitability_pct: float | None
+    resolves: list[Resolve]
+    line: str
+    player: Player
+    hand: str
+    pot: float
+    to_call: float
+    warnings: list[str]

@@ -12,13 +12,15 @@ import numpy as np
 from poker.arrays import Floats
 from poker.jit import jit
 from poker.options import SolverOptions
+from solvers import footprint
 from solvers.game import Behaviours, Game, PayoffOperator, gradient
+from solvers.holdem.size import HoldemSize
 from solvers.iteration import iterate
 from solvers.monitor import Monitor
 from solvers.operators import choose_payoff
 from solvers.treeplex import Treeplex, normalise, to_plan
 
-PATIENCE = 200_000
+PATIENCE = 50_000
 
 
 class Discounts(NamedTuple):
@@ -123,3 +125,10 @@ def solve(
         payoff = choose_payoff(game, options, monitor)
     self_play = _SelfPlay(game, payoff, Discounts.of(options))
     return iterate(self_play, options, monitor, patience=PATIENCE, spacing=10)
+
+
+def estimate_bytes(size: HoldemSize, options: SolverOptions) -> int:
+    return footprint.flat_bytes(size, options, vectors=12)
+
+
+refusal = footprint.refusal

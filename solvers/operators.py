@@ -7,13 +7,14 @@ from solvers.monitor import Monitor
 
 def choose_payoff(game: Game, options: SolverOptions, monitor: Monitor) -> PayoffOperator:
     """The game's own operator, unless the options name a sparsification."""
-    is_matrix = hasattr(game, "matrix")
-    if options.sparsification in ("auto", "none" if is_matrix else "chain"):
-        # Hold'em's own sweeps are the chain sparsification, fused.
-        monitor.details["sparsification"] = "none" if is_matrix else "chain"
-        return game.payoff
-    from solvers.sparsify import sparsify
+    # Hold'em's own sweeps are the chain sparsification, fused.
+    own = "chain" if hasattr(game, "endgame") else "none"
+    if options.sparsification not in ("auto", own):
+        from solvers.sparsify import OutOfTimeError, sparsify
 
-    factors = sparsify(game, options.sparsification)
-    monitor.details.update(sparsification=options.sparsification, nonzeros=int(factors.nonzeros))
-    return factors
+        try:
+            return sparsify(game, options.sparsification, monitor=monitor)
+        except OutOfTimeError:
+            pass  # the method will stop at once, with its starting strategies
+    monitor.details["sparsification"] = own
+    return game.payoff

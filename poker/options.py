@@ -1,13 +1,29 @@
 """The spec's `solver` object: which method to run, and when to stop."""
 
-from typing import Literal
+from typing import Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 Method = Literal[
     "dcfr", "lp", "deterministic", "cfr+", "lcfr", "mccfr", "egt", "mirror-prox", "lpsparse", "interior-point"
 ]
 SparsificationName = Literal["auto", "a", "b", "chain", "generic", "none"]
+
+# The methods that read each option. All read the others.
+_READERS: dict[str, tuple[Method, ...]] = {
+    "sparsification": tuple(method for method in get_args(Method) if method != "mccfr"),
+    "player": ("deterministic", "lpsparse"),
+    "vertex": ("lp",),
+    "alpha": ("dcfr",),
+    "beta": ("dcfr",),
+    "gamma": ("dcfr",),
+    "averaging": ("cfr+",),
+    "sampling": ("mccfr",),
+    "seed": ("mccfr", "lpsparse", "deterministic"),
+    "steps": ("egt", "mirror-prox"),
+    "inner_solver": ("lpsparse",),
+    "krylov": ("interior-point",),
+}
 
 
 class SolverOptions(BaseModel):
@@ -32,10 +48,21 @@ class SolverOptions(BaseModel):
     gamma: float | None = Field(None, ge=0, le=20, description="dcfr: discount on the average strategy.")
     averaging: Literal["linear", "quadratic"] = Field("linear", description="cfr+: weights of the average.")
     sampling: Literal["external", "chance", "opponent", "outcome"] = Field("external", description="mccfr.")
-    seed: int = Field(0, ge=0, le=2**32 - 1, description="Seeds every random choice of a method.")
+    seed: int = Field(0, ge=0, le=2**32 - 1, description="mccfr, lpsparse, deterministic: the seed.")
     steps: Literal["adaptive", "textbook"] = Field("adaptive", description="egt, mirror-prox: step sizes.")
     inner_solver: Literal["newton-cg", "coordinate-descent"] = Field("newton-cg", description="lpsparse.")
     krylov: Literal["cg", "minres"] = Field("cg", description="interior-point: the linear solver.")
+
+    @field_validator(*_READERS)
+    @classmethod
+    def _is_read(cls, value: object, info: ValidationInfo) -> object:
+        """A default may be spelled out for any method, as generated clients do."""
+        name, method = str(info.field_name), info.data.get("method")
+        if method is None or method in _READERS[name] or value == cls.model_fields[name].default:
+            return value
+        raise ValueError(
+            f"method {method!r} would ignore it; leave it out, or use method {' or '.join(_READERS[name])}"
+        )
 
     @property
     def target_pct(self) -> float:

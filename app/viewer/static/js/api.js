@@ -24,7 +24,8 @@ async function send(path, options) {
 }
 
 const json = async (path, options = {}) => (await send(path, options)).json();
-const post = (path, document, signal) => json(path, { method: "POST", body: JSON.stringify(document), signal });
+const post = (path, document, signal) =>
+  json(path, { method: "POST", body: JSON.stringify(document), signal });
 const lookUp = (route) => (id, line) => json(`v1/solves/${id}/${route}?${new URLSearchParams({ line })}`);
 
 export const estimate = (spec, signal) => post("v1/estimates", spec, signal);
@@ -52,7 +53,9 @@ export async function* events(id, signal) {
     const blocks = (unread + value).split(/\r?\n\r?\n/);
     unread = blocks.pop();
     for (const block of blocks) {
-      const [name, text] = [/^event: ?([^\r\n]*)/m, /^data: ?([^\r\n]*)/m].map((field) => block.match(field)?.[1]);
+      const [name, text] = [/^event: ?([^\r\n]*)/m, /^data: ?([^\r\n]*)/m].map(
+        (field) => block.match(field)?.[1],
+      );
       if (!text) continue;
       const data = JSON.parse(text);
       if (name === "problem") throw new Problem(data.status, data.detail);

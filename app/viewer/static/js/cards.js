@@ -23,12 +23,16 @@ export function cellOf(hand) {
 /** Each cell's hands, row by row. Suited hands lie above the diagonal. */
 export const CELLS = new Map(
   RANKS.flatMap((down, row) =>
-    RANKS.map((across, column) => [row === column ? down + down : row < column ? `${down}${across}s` : `${across}${down}o`, []]),
+    RANKS.map((across, column) => [
+      row === column ? down + down : row < column ? `${down}${across}s` : `${across}${down}o`,
+      [],
+    ]),
   ),
 );
 for (const hand of HANDS) CELLS.get(cellOf(hand)).push(hand);
 
-export const liveHands = (cell, board) => CELLS.get(cell).filter((hand) => !cardsOf(hand).some((card) => board.includes(card)));
+export const liveHands = (cell, board) =>
+  CELLS.get(cell).filter((hand) => !cardsOf(hand).some((card) => board.includes(card)));
 
 /** The cards that can be made out in typed text. Judging the text is left to the service. */
 export function cardsIn(text) {

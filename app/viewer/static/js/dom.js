@@ -12,7 +12,8 @@ function builder(create) {
     for (const [name, value] of Object.entries(attributes)) {
       if (value === false || value == null) continue;
       if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-      else if (name === "style") Object.entries(value).forEach((entry) => element.style.setProperty(...entry));
+      else if (name === "style")
+        Object.entries(value).forEach((entry) => element.style.setProperty(...entry));
       else element.setAttribute(name, value === true ? "" : value);
     }
     if (classes.length) element.classList.add(...classes);
@@ -29,7 +30,11 @@ export function fill(element, ...children) {
 export function redraw(root, ...children) {
   const find = (key) => root.querySelector(`[data-key="${CSS.escape(key)}"]`);
   const focused = root.contains(document.activeElement) && document.activeElement.dataset.key;
-  const scrolled = [...root.querySelectorAll(".scrolls[data-key]")].map((box) => [box.dataset.key, box.scrollLeft, box.scrollTop]);
+  const scrolled = [...root.querySelectorAll(".scrolls[data-key]")].map((box) => [
+    box.dataset.key,
+    box.scrollLeft,
+    box.scrollTop,
+  ]);
   fill(root, children);
   for (const [key, left, top] of scrolled) find(key)?.scrollTo(left, top);
   if (focused) find(focused)?.focus({ preventScroll: true });

@@ -5,7 +5,8 @@ const formats = new Map();
 function number(value, options) {
   if (!Number.isFinite(value)) return "–";
   const key = JSON.stringify(options);
-  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }));
+  if (!formats.has(key))
+    formats.set(key, new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }));
   return formats.get(key).format(value).replace("-", "−");
 }
 
@@ -17,17 +18,19 @@ export const percent = (share, digits = 1) => number(share, { style: "percent", 
 /** An EV, to a thousandth of the pot or finer. */
 export const chips = (value, pot) => number(value, evDecimals(pot));
 
-/** Three figures, for a narrow cell. */
+/** Three or four figures, for a narrow cell. */
 export function brief(value) {
   const size = Math.abs(value);
-  if (size >= 999.5) return number(value, { notation: "compact", maximumSignificantDigits: 3 });
-  return number(value, decimals(size < 0.005 || size >= 99.95 ? 0 : size >= 9.995 ? 1 : 2));
+  if (size >= 9999.5) return number(value, { notation: "compact", maximumSignificantDigits: 3 });
+  const digits = size < 0.005 || size >= 99.95 ? 0 : size >= 9.995 ? 1 : 2;
+  return number(value, { ...decimals(digits), useGrouping: false });
 }
 
 /** A signed difference of EVs, to about a hundredth of the pot. */
 export function briefChange(value, pot) {
   const digits = Math.max(0, 2 - Math.floor(Math.log10(pot)));
-  const options = Math.abs(value) >= 999.5 ? { notation: "compact", maximumSignificantDigits: 2 } : decimals(digits);
+  const options =
+    Math.abs(value) >= 999.5 ? { notation: "compact", maximumSignificantDigits: 2 } : decimals(digits);
   return number(value, { ...options, signDisplay: "exceptZero" });
 }
 
@@ -37,13 +40,20 @@ export function significant(value) {
   return number(value, { maximumSignificantDigits: 3 });
 }
 
-export const weight = (value) => (value > 0 && value < 0.005 ? significant(value) : number(value, decimals(2)));
-export const combos = (value) => (value > 0 && value < 0.05 ? significant(value) : number(value, decimals(1)));
+const neverZero = (digits) => (value) =>
+  value > 0 && value < 0.5 / 10 ** digits
+    ? significant(Number(value.toPrecision(1)))
+    : number(value, decimals(digits));
+
+export const weight = neverZero(2);
+export const combos = neverZero(1);
 export const exploitability = (pct) => (pct == null ? "–" : `${significant(pct)}%`);
 
 export function seconds(value) {
   if (value < 1) return `${significant(value * 1000)} ms`;
-  return value < 120 ? `${significant(value)} s` : `${Math.floor(value / 60)} min ${Math.floor(value % 60)} s`;
+  return value < 120
+    ? `${significant(value)} s`
+    : `${Math.floor(value / 60)} min ${Math.floor(value % 60)} s`;
 }
 
 export function bytes(value) {

@@ -13,7 +13,13 @@ const main = document.querySelector("main");
 let shown = null;
 
 function unknownPage(root) {
-  root.append(message("There is no such page", "The address may have been cut short.", h("a.button", { href: "#/" }, "New solve")));
+  root.append(
+    message(
+      "There is no such page",
+      "The address may have been cut short.",
+      h("a.button", { href: "#/" }, "New solve"),
+    ),
+  );
 }
 
 /** A page is `(root, address, signal)`. It may return a function that follows later addresses of its solve. */

@@ -1,8 +1,8 @@
 // Colours that differ in lightness or along blue–yellow, which colour-blind readers see too.
 
-const FOLD = "#3558c9";
-const PASSIVE = "#2fa896";
-const WAGERS = ["#f2b33d", "#dd6420", "#7f1630"]; // smallest to largest
+const FOLD = "#3f55cf";
+const PASSIVE = "#31b0a0";
+const WAGERS = ["#fff3c4", "#f8c64c", "#e06a26", "#a51f48", "#621450"]; // smallest to largest
 const HEAT = ["#3a2560", "#35558c", "#23878c", "#5cae5c", "#c9c22f"];
 const SHIFT = ["#b5590f", "#262c38", "#2f6fd0"];
 
@@ -21,9 +21,12 @@ function blend(stops, position) {
 
 export function actionColours(actions) {
   const wagers = actions.filter((action) => action.to !== undefined);
+  // Up to three sizes take the scale's strong middle; seven need the whole of it.
+  const span = Math.min(Math.max((wagers.length + 1) / 8, 0.5), 1);
   return actions.map((action) => {
     if (action.to === undefined) return action.type === "fold" ? FOLD : PASSIVE;
-    return blend(WAGERS, wagers.length > 1 ? wagers.indexOf(action) / (wagers.length - 1) : 0.5);
+    const offset = wagers.length > 1 ? wagers.indexOf(action) / (wagers.length - 1) - 0.5 : 0;
+    return blend(WAGERS, 0.5 + span * offset);
   });
 }
 
@@ -36,6 +39,8 @@ export const shift = (position) => blend(SHIFT, (position + 1) / 2);
 /** A background of side-by-side bands, as wide as their shares. */
 export function bands(shares, colours) {
   let edge = 0;
-  const stops = shares.map((share, index) => `${colours[index]} ${edge.toFixed(2)}% ${(edge += 100 * share).toFixed(2)}%`);
+  const stops = shares.map(
+    (share, index) => `${colours[index]} ${edge.toFixed(2)}% ${(edge += 100 * share).toFixed(2)}%`,
+  );
   return `linear-gradient(to right, ${stops.join(", ")})`;
 }

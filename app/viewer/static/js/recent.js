@@ -10,18 +10,32 @@ import { table } from "./parts/table.js";
 import { pause } from "./timing.js";
 
 const REFRESH_MS = 2000;
-const when = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
+const when = new Intl.DateTimeFormat(undefined, {
+  month: "short",
+  day: "numeric",
+  hour: "numeric",
+  minute: "2-digit",
+});
 
 const COLUMNS = [
   {
     name: "Board",
-    show: (solve) => h("a", { href: solveAddress(solve.id), "data-key": solve.id }, cardRow(solve.board.split(" "))),
+    show: (solve) =>
+      h("a", { href: solveAddress(solve.id), "data-key": solve.id }, cardRow(solve.board.split(" "))),
   },
-  { name: "Status", left: true, show: ({ status }) => h("span.status", { "data-status": status }, format.capital(status)) },
+  {
+    name: "Status",
+    left: true,
+    show: ({ status }) => h("span.status", { "data-status": status }, format.capital(status)),
+  },
   { name: "Pot", value: (solve) => solve.pot, format: format.amount },
   { name: "Stack", value: (solve) => solve.stacks, format: format.amount },
   { name: "Method", show: (solve) => solve.method },
-  { name: "Exploitability", value: (solve) => solve.progress.exploitability_pct, format: format.exploitability },
+  {
+    name: "Exploitability",
+    value: (solve) => solve.progress.exploitability_pct,
+    format: format.exploitability,
+  },
   { name: "Time", value: (solve) => solve.progress.elapsed_s, format: format.seconds },
   { name: "Posted", value: (solve) => Date.parse(solve.created_at), format: when.format },
 ];

@@ -10,12 +10,19 @@ const STREETS = { 4: "Turn endgame", 5: "River endgame" };
 export function boardSection() {
   const input = control("input", "board", { placeholder: "Td 9d 6h Qc" });
   const street = h("span.muted");
-  const picker = deck("Board cards", (name) => h("button", { type: "button", value: name, onclick: () => toggle(name) }, card(name)));
+  const picker = deck("Board cards", (name) =>
+    h("button", { type: "button", value: name, onclick: () => toggle(name) }, card(name)),
+  );
 
   function toggle(name) {
     const cards = cardsIn(input.value);
     // A sixth card takes the river's place.
-    enter(input, (cards.includes(name) ? cards.filter((other) => other !== name) : [...cards.slice(0, 4), name]).join(" "));
+    enter(
+      input,
+      (cards.includes(name) ? cards.filter((other) => other !== name) : [...cards.slice(0, 4), name]).join(
+        " ",
+      ),
+    );
   }
 
   function update() {
@@ -24,5 +31,8 @@ export function boardSection() {
     street.textContent = STREETS[cards.length] ?? "Pick 4 cards for a turn, 5 for a river";
   }
 
-  return { update, element: h("section.panel.board", h("header", h("h2", "Board"), street), picker, field("Cards", input)) };
+  return {
+    update,
+    element: h("section.panel.board", h("header", h("h2", "Board"), street), picker, field("Cards", input)),
+  };
 }

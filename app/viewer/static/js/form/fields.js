@@ -9,16 +9,29 @@ const errorId = (name) => `error-${name}`;
 export const control = (tag, name, attributes, ...children) =>
   h(tag, { name, "aria-describedby": errorId(name), ...AS_TYPED, ...attributes }, children);
 
-export const errorFor = (name) => h("p.error", { id: errorId(name), "aria-live": "polite" });
+export const errorFor = (name) => h("p.error", { id: errorId(name) });
 
 export function field(label, input) {
   return h("div", h("label.field", label, input), errorFor(input.name));
 }
 
-export const numberField = (label, name, placeholder) => field(label, control("input", name, { inputmode: "decimal", placeholder }));
+/** Fields side by side, from `[label, name, placeholder]`. They are narrow, so their errors go below them all. */
+export function numberFields(...fields) {
+  const labelled = ([label, name, placeholder]) =>
+    h("label.field", label, control("input", name, { inputmode: "decimal", placeholder }));
+  return [h("div.columns", fields.map(labelled)), fields.map(([, name]) => errorFor(name))];
+}
 
 export function selectField(label, name, options) {
-  return field(label, control("select", name, {}, Object.entries(options).map(([value, text]) => h("option", { value }, text))));
+  return field(
+    label,
+    control(
+      "select",
+      name,
+      {},
+      Object.entries(options).map(([value, text]) => h("option", { value }, text)),
+    ),
+  );
 }
 
 const inputsOf = (form) => [...form.querySelectorAll("[name]")];
@@ -56,7 +69,11 @@ export function showProblem(form, problem) {
   return input;
 }
 
-const STAND_INS = new Map([["stacks", "stacks[0]"], ["beliefs", "beliefs.ip"], ["bet_abstraction", "sizes"]]);
+const STAND_INS = new Map([
+  ["stacks", "stacks[0]"],
+  ["beliefs", "beliefs.ip"],
+  ["bet_abstraction", "sizes"],
+]);
 
 function inputFor(form, path) {
   const name = STAND_INS.get(path) ?? path;

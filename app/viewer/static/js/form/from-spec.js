@@ -5,14 +5,24 @@ import { rangeText } from "./range-text.js";
 
 const text = (value) => String(value ?? "");
 const hasEntries = (value) => typeof value !== "object" || Object.keys(value).length > 0;
-const pruned = (object) => Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined && hasEntries(value)));
+const pruned = (object) =>
+  Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined && hasEntries(value)));
 
 export function fromSpec({ board, pot, stacks, min_bet, chip, beliefs, bet_abstraction, solver, ...others }) {
   const { method = "dcfr", target_exploitability_pct, time_limit_s, ...otherOptions } = solver;
   const { sizes, otherSizes } = fromAbstraction(bet_abstraction);
   const usualChip = Number.isInteger(pot) && Number.isInteger(stacks) ? 1 : 0.01;
-  const extra = pruned({ chip: chip === usualChip ? undefined : chip, bet_abstraction: otherSizes, solver: otherOptions, ...others });
-  const range = (player) => rangeText(Object.fromEntries(HANDS.map((hand, index) => [hand, beliefs[player][index]])), board.split(" "));
+  const extra = pruned({
+    chip: chip === usualChip ? undefined : chip,
+    bet_abstraction: otherSizes,
+    solver: otherOptions,
+    ...others,
+  });
+  const range = (player) =>
+    rangeText(
+      Object.fromEntries(HANDS.map((hand, index) => [hand, beliefs[player][index]])),
+      board.split(" "),
+    );
   return {
     board,
     pot: text(pot),
@@ -36,7 +46,11 @@ function fromAbstraction(streets) {
     otherSizes[street] = {};
     for (const player of PLAYERS) {
       const { bets, raises, max_raises, donks, ...thresholds } = menus[player];
-      const fields = { bets: bets.join(", "), raises: raises.map((list) => list.join(", ")).join("; "), max_raises: text(max_raises) };
+      const fields = {
+        bets: bets.join(", "),
+        raises: raises.map((list) => list.join(", ")).join("; "),
+        max_raises: text(max_raises),
+      };
       for (const [key, value] of Object.entries(fields)) {
         sizes[`bet_abstraction.${street}.${player}.${key}`] = value;
         if ((sizes[`bet_abstraction.${street}.${key}`] ??= value) !== value) sizes.apart = "on";

@@ -23,7 +23,13 @@ const TYPING_MS = 300;
 
 export async function formPage(root, { params }, leaving) {
   const first = await firstValues(params.from, leaving);
-  const sections = [boardSection(), chipsSection(), ...PLAYERS.map((player) => rangeSection(player, leaving)), sizesSection(), solverSection()];
+  const sections = [
+    boardSection(),
+    chipsSection(),
+    ...PLAYERS.map((player) => rangeSection(player, leaving)),
+    sizesSection(),
+    solverSection(),
+  ];
   const [board, chips, oop, ip, sizes, solver] = sections.map(({ element }) => element);
   const command = h("pre.scrolls", { tabindex: 0, role: "region", "aria-label": "curl command" });
   const outlook = h("div.outlook", { role: "status" });
@@ -34,21 +40,36 @@ export async function formPage(root, { params }, leaving) {
     h(
       "div.starters",
       h("span.muted", "Examples"),
-      Object.entries(EXAMPLES).map(([name, values]) => h("button", { type: "button", onclick: () => load(values) }, name)),
-      h("button.last", { type: "button", title: "A JSON spec or a Libratus file", onclick: () => file.click() }, "Solve a file…"),
+      Object.entries(EXAMPLES).map(([name, values]) =>
+        h("button", { type: "button", onclick: () => load(values) }, name),
+      ),
+      h(
+        "button.last",
+        { type: "button", title: "A JSON spec or a Libratus file", onclick: () => file.click() },
+        "Solve a file…",
+      ),
       file,
     ),
     h("div.stack.table-side", board, chips, sizes),
     oop,
     ip,
     solver,
-    h("section.panel.command", h("header", h("h2", "The same request with curl"), copyButton("Copy", () => command.textContent)), command),
+    h(
+      "section.panel.command",
+      h(
+        "header",
+        h("h2", "The same request with curl"),
+        copyButton("Copy", () => command.textContent),
+      ),
+      command,
+    ),
     h("div.launch", outlook, h("button.primary", "Solve")),
   );
 
   function report(problem) {
     const input = showProblem(form, problem);
-    const pointer = input && h("button.link", { type: "button", onclick: () => input.focus() }, "Show the field");
+    const pointer =
+      input && h("button.link", { type: "button", onclick: () => input.focus() }, "Show the field");
     fill(outlook, h("p.error", problem.message), pointer);
     return input;
   }
@@ -58,8 +79,9 @@ export async function formPage(root, { params }, leaving) {
     await pause(TYPING_MS, signal);
     try {
       const size = await api.estimate(toSpec(values), signal);
+      if (size.refusal) throw new api.Problem(422, size.refusal, size.refusal.match(/^([\w.]+): /)?.[1]);
       showProblem(form, null);
-      fill(outlook, size.refusal ? h("p.error", size.refusal) : sizeFigures(size));
+      fill(outlook, sizeFigures(size));
     } catch (problem) {
       signal.throwIfAborted();
       report(problem);
@@ -116,7 +138,8 @@ export async function formPage(root, { params }, leaving) {
 /** The draft keeps the user's own spelling of a solve; any other solve is rebuilt from its spec. */
 async function firstValues(id, signal) {
   const draft = tab.get("draft");
-  const values = id && id !== draft?.id ? fromSpec(await api.spec(id, signal)) : (draft?.values ?? EXAMPLES.Turn);
+  const values =
+    id && id !== draft?.id ? fromSpec(await api.spec(id, signal)) : (draft?.values ?? EXAMPLES.Turn);
   if (id) rewriteAddress("#/");
   return values;
 }

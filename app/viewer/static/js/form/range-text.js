@@ -3,7 +3,8 @@
 import { RANKS, liveHands } from "../cards.js";
 
 // Lines of cells along which `first-last` can stand for a run.
-const ladder = (suffix) => RANKS.map((high, index) => RANKS.slice(index + 1).map((low) => high + low + suffix));
+const ladder = (suffix) =>
+  RANKS.map((high, index) => RANKS.slice(index + 1).map((low) => high + low + suffix));
 const LADDERS = [RANKS.map((rank) => rank + rank), ...ladder("s"), ...ladder("o")];
 
 /** `weights` is by hand. Hands that `board` blocks may take any weight that makes the text shorter. */

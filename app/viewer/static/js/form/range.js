@@ -16,8 +16,19 @@ const ROLES = { oop: "acts first", ip: "acts last" };
 
 export function rangeSection(player, leaving) {
   const title = `${format.player(player)} range`;
-  const input = control("textarea", `beliefs.${player}`, { rows: 3, "aria-label": title, placeholder: "22+, A2s+, KQo:0.5" });
-  const brush = h("input", { type: "range", min: 5, max: 100, step: 5, value: 100, oninput: () => (brushText.value = `${brush.value}%`) });
+  const input = control("textarea", `beliefs.${player}`, {
+    rows: 3,
+    "aria-label": title,
+    placeholder: "22+, A2s+, KQo:0.5",
+  });
+  const brush = h("input", {
+    type: "range",
+    min: 5,
+    max: 100,
+    step: 5,
+    value: 100,
+    oninput: () => (brushText.value = `${brush.value}%`),
+  });
   const brushText = h("output", "100%");
   const [count, notes] = [h("span.muted"), h("div")];
   let [weights, board] = [{}, []];
@@ -42,7 +53,12 @@ export function rangeSection(player, leaving) {
 
   function look(cell) {
     const share = cellWeight(cell) / liveHands(cell, board).length || 0;
-    return { height: Math.min(share, 1), background: RANGE, description: format.percent(share, 0), pressed: share > 0 };
+    return {
+      height: Math.min(share, 1),
+      background: RANGE,
+      description: format.percent(share, 0),
+      pressed: share > 0,
+    };
   }
 
   function draw() {
@@ -64,16 +80,18 @@ export function rangeSection(player, leaving) {
     for (const hand of CELLS.get(cell)) weights[hand] = weight;
     drawnText = wantedText = rangeText(weights);
     fill(notes);
+    draw();
     enter(input, drawnText);
   }
 
   const read = latestOnly(leaving, async (signal, text) => {
+    drawnText = null;
     await pause(TYPING_MS, signal);
     let problem = null;
     try {
       const range = text.trim() ? await api.readRange(text, signal) : { hands: {}, warnings: [] };
       [weights, drawnText] = [range.hands, text];
-      fill(notes, warnings(range.warnings));
+      fill(notes, warnings(range.warnings.map((message) => format.advice({ message, field: "range" }))));
     } catch (error) {
       signal.throwIfAborted();
       if (error.status === 422) problem = error;
@@ -85,8 +103,9 @@ export function rangeSection(player, leaving) {
   });
 
   function update(values) {
-    board = cardsIn(values.board);
     if (wantedText !== input.value) read((wantedText = input.value));
+    if (board.join() === cardsIn(values.board).join()) return;
+    board = cardsIn(values.board);
     draw();
   }
 
@@ -94,7 +113,12 @@ export function rangeSection(player, leaving) {
     "section.panel.range",
     h("header", h("h2", title, h("small", ROLES[player])), count),
     grid,
-    h("div.brush", h("label", "Paint at", brush), brushText, h("button", { type: "button", onclick: () => enter(input, "") }, "Clear")),
+    h(
+      "div.brush",
+      h("label", "Paint at", brush),
+      brushText,
+      h("button", { type: "button", onclick: () => enter(input, "") }, "Clear"),
+    ),
     input,
     errorFor(input.name),
     notes,

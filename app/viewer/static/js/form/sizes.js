@@ -6,19 +6,55 @@ import * as format from "../format.js";
 import { control, errorFor, field, selectField } from "./fields.js";
 import { streetsOf } from "./to-spec.js";
 
-const PRESETS = { custom: "Custom", simple: "Simple: half pot, pot, all-in", wide: "Wide: up to seven bet sizes" };
+const PRESETS = {
+  custom: "Custom",
+  simple: "Simple: half pot, pot, all-in",
+  wide: "Wide: up to seven bet sizes",
+};
 const COLUMNS = { bets: "Bets", raises: "Raises", max_raises: "Max raises" };
 
 export function sizesSection() {
   const rows = ["turn", "river"].flatMap((street) => [null, ...PLAYERS].map((player) => row(street, player)));
-  const donks = field("OOP's river leads after calling the turn", control("input", "bet_abstraction.river.donks", { placeholder: "As river bets; or sizes, or none" }));
-  const apart = h("input", { type: "checkbox", name: "apart", oninput: () => apart.checked && copyToPlayers() });
+  const donks = field(
+    "OOP's river leads after calling the turn",
+    control("input", "bet_abstraction.river.donks", { placeholder: "As river bets; or sizes, or none" }),
+  );
+  const apart = h("input", {
+    type: "checkbox",
+    name: "apart",
+    oninput: () => apart.checked && copyToPlayers(),
+  });
   const custom = h(
     "div.stack",
-    h("div.size-table", h("div.size-row", { "aria-hidden": "true" }, h("span"), Object.values(COLUMNS).map((name) => h("span", name))), rows.map(({ element }) => element)),
+    h(
+      "div.size-table",
+      h(
+        "div.size-row",
+        { "aria-hidden": "true" },
+        h("span"),
+        Object.values(COLUMNS).map((name) => h("span", name)),
+      ),
+      rows.map(({ element }) => element),
+    ),
     h("label.check", apart, "Different sizes for OOP and IP"),
     donks,
-    h("p.hint", ["75%", " of the pot, ", "2.5x", " the bet, ", "300c", " chips, ", "e", " geometric, ", "allin", ". A ", ";", " starts the next raise's sizes."].map((text, index) => (index % 2 ? text : h("code", text)))),
+    h(
+      "p.hint",
+      [
+        "75%",
+        " of the pot, ",
+        "2.5x",
+        " the bet, ",
+        "300c",
+        " chips, ",
+        "e",
+        " geometric, ",
+        "allin",
+        ". A ",
+        ";",
+        " starts the next raise's sizes.",
+      ].map((text, index) => (index % 2 ? text : h("code", text))),
+    ),
   );
 
   function copyToPlayers() {
@@ -32,10 +68,14 @@ export function sizesSection() {
     const streets = streetsOf(values.board);
     custom.hidden = values.sizes !== "custom";
     donks.hidden = !streets.includes("turn");
-    for (const { street, player, element } of rows) element.hidden = !streets.includes(street) || Boolean(player) !== apart.checked;
+    for (const { street, player, element } of rows)
+      element.hidden = !streets.includes(street) || Boolean(player) !== apart.checked;
   }
 
-  return { update, element: h("section.panel.sizes", h("h2", "Bet sizes"), selectField("Sizes", "sizes", PRESETS), custom) };
+  return {
+    update,
+    element: h("section.panel.sizes", h("h2", "Bet sizes"), selectField("Sizes", "sizes", PRESETS), custom),
+  };
 }
 
 function row(street, player) {
@@ -47,5 +87,15 @@ function row(street, player) {
       placeholder: key === "max_raises" ? "Any" : "None",
     }),
   );
-  return { street, player, inputs, element: h("div.size-row", h("span", title), inputs, inputs.map(({ name }) => errorFor(name))) };
+  return {
+    street,
+    player,
+    inputs,
+    element: h(
+      "div.size-row",
+      h("span", title),
+      inputs,
+      inputs.map(({ name }) => errorFor(name)),
+    ),
+  };
 }

@@ -2,7 +2,13 @@
 
 const VERTICAL = ["top", "bottom", "left", "right"];
 const HORIZONTAL = ["left", "right", "top", "bottom"];
-const ARROWS = { ArrowLeft: [HORIZONTAL, -1], ArrowRight: [HORIZONTAL, 1], ArrowUp: [VERTICAL, -1], ArrowDown: [VERTICAL, 1] };
+const ARROWS = {
+  ArrowLeft: [HORIZONTAL, -1],
+  ArrowRight: [HORIZONTAL, 1],
+  ArrowUp: [VERTICAL, -1],
+  ArrowDown: [VERTICAL, 1],
+};
+const SIDESTEP_COST = 4;
 
 export function arrowKeys(group) {
   const controls = [...group.querySelectorAll("a[href], button:enabled")];
@@ -20,7 +26,7 @@ export function arrowKeys(group) {
   return group;
 }
 
-/** The nearest control that lies ahead and in line. A pixel of slack allows for rounding. */
+/** The nearest control ahead; up and down stay in their column. A pixel of slack allows for rounding. */
 function neighbour(from, controls, [start, end, side, otherSide], sign) {
   const here = from.getBoundingClientRect();
   let [nearest, least] = [null, Infinity];
@@ -28,7 +34,9 @@ function neighbour(from, controls, [start, end, side, otherSide], sign) {
     const there = control.getBoundingClientRect();
     const gap = sign > 0 ? there[start] - here[end] : here[start] - there[end];
     const inLine = there[side] < here[otherSide] - 1 && there[otherSide] > here[side] + 1;
-    if (inLine && gap > -1 && gap < least) [nearest, least] = [control, gap];
+    if (gap < -1 || (!inLine && start === "top")) continue;
+    const cost = gap + (inLine ? 0 : SIDESTEP_COST * Math.abs(there[side] - here[side]));
+    if (cost < least) [nearest, least] = [control, cost];
   }
   return nearest;
 }

@@ -26,7 +26,12 @@ export function chart(label, x, y, series) {
     y.ticks.map((tick) => h("span.y-tick", { style: { top: `${top(tick)}%` } }, y.format(tick))),
   );
   const legend = series.map(({ name, style }) => h("span.legend", { class: style }, name));
-  return h("figure.chart", h("figcaption", h("span.title", y.title), legend), plot, h("div.x-title", x.title));
+  return h(
+    "figure.chart",
+    h("figcaption", h("span.title", y.title), legend),
+    plot,
+    h("div.x-title", x.title),
+  );
 }
 
 /** From 0 to a round number at or above `most`. */
@@ -43,6 +48,9 @@ export function logAxis(title, values, format) {
   const low = Math.ceil(Math.log10(Math.min(...values))) - 1;
   const high = Math.max(Math.ceil(Math.log10(Math.max(...values))), low + 2);
   const stride = Math.ceil((high - low) / 6);
-  const ticks = Array.from({ length: Math.floor((high - low) / stride) + 1 }, (_, index) => 10 ** (high - index * stride));
+  const ticks = Array.from(
+    { length: Math.floor((high - low) / stride) + 1 },
+    (_, index) => 10 ** (high - index * stride),
+  );
   return { title, format, ticks, place: (value) => (Math.log10(value) - low) / (high - low) };
 }

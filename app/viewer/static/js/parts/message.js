@@ -25,5 +25,8 @@ export const warnings = (texts) => texts.map((text) => h("p.warning", text));
 
 /** A row of named figures, from `[name, value]` pairs. */
 export function figures(pairs) {
-  return h("dl.figures", pairs.map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  return h(
+    "dl.figures",
+    pairs.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 }

@@ -23,8 +23,16 @@ export function table(label, columns, rows, order, rowAttributes = () => ({})) {
     const sort = order.name === column.name && (order.rising ? "ascending" : "descending");
     return h(
       "th",
-      { scope: "col", title: column.hint, "aria-sort": sort, class: column.left && "left" },
-      column.value ? h("button", { "data-key": `sort ${column.name}`, onclick: () => sortBy(column) }, text) : text,
+      {
+        scope: "col",
+        title: column.hint,
+        "aria-sort": sort,
+        "data-column": column.name,
+        class: column.left && "left",
+      },
+      column.value
+        ? h("button", { "data-key": `sort ${column.name}`, onclick: () => sortBy(column) }, text)
+        : text,
     );
   }
 
@@ -46,11 +54,16 @@ export function table(label, columns, rows, order, rowAttributes = () => ({})) {
   }
 
   function draw() {
-    const shown = sorted(rows, columns.find((column) => column.name === order.name), order.rising).slice(0, limit);
+    const shown = sorted(
+      rows,
+      columns.find((column) => column.name === order.name),
+      order.rising,
+    ).slice(0, limit);
     redraw(
       box,
       h("table", h("thead", h("tr", columns.map(heading))), h("tbody", shown.map(line))),
-      shown.length < rows.length && h("button.more", { onclick: showAll }, `Show all ${rows.length.toLocaleString("en-US")}`),
+      shown.length < rows.length &&
+        h("button.more", { onclick: showAll }, `Show all ${rows.length.toLocaleString("en-US")}`),
     );
   }
 
@@ -61,6 +74,7 @@ export function table(label, columns, rows, order, rowAttributes = () => ({})) {
 /** Rows without a value come last either way. */
 function sorted(rows, column, rising) {
   if (!column) return rows;
-  const key = (row) => (Number.isFinite(column.value(row)) ? column.value(row) * (rising ? 1 : -1) : Number.MAX_VALUE);
+  const key = (row) =>
+    Number.isFinite(column.value(row)) ? column.value(row) * (rising ? 1 : -1) : Number.MAX_VALUE;
   return [...rows].sort((one, other) => key(one) - key(other));
 }

@@ -10,10 +10,17 @@ export function actionColumns(actions, below = () => null) {
   const colours = actionColours(actions);
   const column = (action, index) => ({
     name: action.id,
-    heading: () => [h("i.swatch", { style: { background: colours[index] } }), format.action(action)],
+    heading: () => h("span.coloured", { style: { "--colour": colours[index] } }, format.action(action)),
     value: (row) => row.strategy[index],
-    show: (row) => [h("span", { class: row.strategy[index] < 5e-4 && "unused" }, format.percent(row.strategy[index])), below(row, index)],
+    show: (row) => [
+      h("span", { class: row.strategy[index] < 5e-4 && "unused" }, format.percent(row.strategy[index])),
+      below(row, index),
+    ],
   });
-  const bar = { name: "Strategy", left: true, show: (row) => h("div.mix", { style: { background: bands(row.strategy, colours) } }) };
+  const bar = {
+    name: "Strategy",
+    left: true,
+    show: (row) => h("div.mix", { style: { background: bands(row.strategy, colours) } }),
+  };
   return [bar, ...actions.map(column)];
 }

@@ -16,7 +16,15 @@ export function saveCsv(scene) {
   const ids = actions.map(({ id }) => id);
   const header = ["hand", "weight", "share", "equity", "ev", "eqr", ...ids, ...ids.map((id) => `ev_${id}`)];
   const rows = handsOf(node, player).map((hand) => {
-    const figures = [hand.weight, hand.share, hand.equity, hand.ev, realisation(hand, node.beliefs.pot), ...(hand.strategy ?? []), ...(hand.action_ev ?? [])];
+    const figures = [
+      hand.weight,
+      hand.share,
+      hand.equity,
+      hand.ev,
+      realisation(hand, node.beliefs.pot),
+      ...(hand.strategy ?? []),
+      ...(hand.action_ev ?? []),
+    ];
     return [hand.name, ...figures.map((figure) => (Number.isFinite(figure) ? figure : ""))];
   });
   save(scene, "csv", "text/csv", [header, ...rows].map((row) => row.join(",")).join("\r\n"));
@@ -24,6 +32,9 @@ export function saveCsv(scene) {
 
 function save({ solution, node, player }, extension, type, text) {
   const href = URL.createObjectURL(new Blob([text, extension === "csv" ? "\r\n" : "\n"], { type }));
-  h("a", { href, download: `${[solution.board.join(""), ...node.words, player].join("_")}.${extension}` }).click();
+  h("a", {
+    href,
+    download: `${[solution.board.join(""), ...node.words, player].join("_")}.${extension}`,
+  }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
 }

@@ -7,7 +7,7 @@ import * as format from "../format.js";
 import { message, trouble } from "../parts/message.js";
 import { latestOnly } from "../timing.js";
 import { gridPanel, VIEWS } from "./grid.js";
-import { handsOf } from "./holdings.js";
+import { handsOf, markPresent, taking } from "./holdings.js";
 import { overview } from "./overview.js";
 import { pathStrip } from "./path.js";
 import { sidePanel, tabsAt } from "./side.js";
@@ -35,6 +35,7 @@ export function explore(root, solve, spec, first, leaving) {
     const player = oneOf(params.player, PLAYERS, node.decision?.player ?? "oop");
     const actions = node.decision?.player === player ? node.decision.actions : [];
     const only = actions.findIndex((action) => action.id === params.only);
+    const hands = handsOf(node, player);
     const tab = oneOf(params.tab, Object.keys(tabsAt(node)), node.kind === "deal" ? "rivers" : "hands");
     const rivers = tab === "rivers" && (await solution.rivers(words));
     const reports = tab === "solve" && (await solution.reports(leaving));
@@ -43,11 +44,12 @@ export function explore(root, solve, spec, first, leaving) {
     const { view, cell, full } = params;
     return {
       ...{ solution, path, node, player, actions, only, tab, rivers, reports, orders },
-      hands: handsOf(node, player, only),
+      hands: markPresent(only < 0 ? hands : taking(hands, only), spec.beliefs[player]),
       view: oneOf(view, Object.keys(VIEWS)),
       cell: CELLS.has(cell) ? cell : null,
       full: Boolean(full),
-      addressOf: (line, kept = {}) => solveAddress(solve.id, { line: line.join(" "), view, cell, full, ...kept }),
+      addressOf: (line, kept = {}) =>
+        solveAddress(solve.id, { line: line.join(" "), view, cell, full, ...kept }),
       params,
       choose(choices) {
         const chosen = { ...params, ...choices };
@@ -62,11 +64,19 @@ export function explore(root, solve, spec, first, leaving) {
     const moved = drawnLine !== null && drawnLine !== line;
     const wasOnPath = Boolean(document.activeElement.closest(".path"));
     const side = sidePanel(scene);
-    const parts = [h("div.top", pathStrip(scene), summary(scene)), overview(scene), gridPanel(scene, side.preview), side.element];
+    const parts = [
+      h("div.top", pathStrip(scene), summary(scene)),
+      overview(scene),
+      gridPanel(scene, side.preview),
+      side.element,
+    ];
     redraw(root, h("div.explorer", { "data-kind": scene.node.kind, "data-line": line }, parts));
     if (drawnLine !== line) centre(root.querySelector(".node[aria-current]"));
     if (moved && (wasOnPath || !root.contains(document.activeElement))) {
-      (root.querySelector("[data-kind=deal] .deck [tabindex='0']") ?? root.querySelector(".path [data-start]")).focus();
+      (
+        root.querySelector("[data-kind=deal] .deck [tabindex='0']") ??
+        root.querySelector(".path [data-start]")
+      ).focus();
     }
     drawnLine = line;
   }
@@ -78,7 +88,12 @@ export function explore(root, solve, spec, first, leaving) {
     } catch (error) {
       signal.throwIfAborted();
       const start = h("a.button.primary", { href: solveAddress(solve.id) }, "Go to the first decision");
-      redraw(root, error.field === "line" ? message("That line is not in this solve", format.advice(error), start) : trouble(error, () => follow({ params })));
+      redraw(
+        root,
+        error.field === "line"
+          ? message("That line is not in this solve", format.advice(error), start)
+          : trouble(error, () => follow({ params })),
+      );
     }
     root.ariaBusy = null;
   });

@@ -9,8 +9,6 @@ import { cellAt, handGrid } from "../parts/hand-grid.js";
 import { average } from "./holdings.js";
 
 export const VIEWS = { strategy: "Strategy", ev: "EV", equity: "Equity" };
-// A cell this light is drawn as empty: solvers leave such traces of actions that they have given up.
-const TRACE = 5e-4;
 
 /** `preview(cell)` is told the cell under the pointer or the focus, or nothing. */
 export function gridPanel(scene, preview) {
@@ -19,39 +17,57 @@ export function gridPanel(scene, preview) {
   const look = (name) => {
     const cell = cells.get(name);
     const pressed = name === scene.cell;
-    return cell ? { height: scene.full ? 1 : cell.height, pressed, ...paint(cell) } : { pressed, description: "not in the range" };
+    return cell
+      ? { height: scene.full ? 1 : cell.height, pressed, ...paint(cell) }
+      : { pressed, description: "not in the range" };
   };
   const grid = handGrid("Hands", look, {
-    onclick: ({ target }) => cellAt(target) && scene.choose({ cell: cellAt(target) === scene.cell ? null : cellAt(target), tab: "hands" }),
-    onpointerover: ({ target, pointerType }) => pointerType === "mouse" && cellAt(target) && preview(cellAt(target)),
+    onclick: ({ target }) =>
+      cellAt(target) &&
+      scene.choose({ cell: cellAt(target) === scene.cell ? null : cellAt(target), tab: "hands" }),
+    onpointerover: ({ target, pointerType }) =>
+      pointerType === "mouse" && cellAt(target) && preview(cellAt(target)),
     onpointerleave: () => preview(),
     onfocusin: ({ target }) => target.matches(":focus-visible") && preview(cellAt(target)),
     onfocusout: ({ relatedTarget }) => cellAt(relatedTarget) || preview(),
   });
-  const full = h("input", { type: "checkbox", checked: scene.full, "data-key": "full", onchange: () => scene.choose({ full: full.checked ? "1" : null }) });
+  const full = h("input", {
+    type: "checkbox",
+    checked: scene.full,
+    "data-key": "full",
+    onchange: () => scene.choose({ full: full.checked ? "1" : null }),
+  });
   return h(
     "section.panel.grid-panel",
     { "aria-label": "Range" },
     h(
       "div.toolbar",
-      choice("switch", "Player", { oop: "OOP", ip: "IP" }, scene.player, (player) => scene.choose({ player, only: null })),
+      choice("switch", "Player", { oop: "OOP", ip: "IP" }, scene.player, (player) =>
+        scene.choose({ player, only: null }),
+      ),
       choice("switch", "View", VIEWS, scene.view, (view) => scene.choose({ view })),
       h("label.check", full, "Full cells"),
     ),
     grid,
-    h("div.key", legend),
+    h(
+      "div.key",
+      legend,
+      scene.hands.every((hand) => !hand.weight) && h("span.caution", "No hand comes this way."),
+    ),
   );
 }
 
-/** The averages of each cell that has weight. The fullest cell has a height of 1. */
+/** The averages of each cell with a hand present. The fullest cell has a height of 1. */
 function cellsOf({ hands, node }) {
   const board = node.beliefs.board.split(" ");
   const groups = new Map([...CELLS.keys()].map((name) => [name, []]));
   for (const hand of hands) groups.get(hand.cell).push(hand);
-  const cells = [...groups].map(([name, group]) => ({ name, ...average(group) }));
-  const fullness = (cell) => cell.weight / liveHands(cell.name, board).length || 0;
+  const cells = [...groups]
+    .filter(([, group]) => group.some((hand) => hand.present))
+    .map(([name, group]) => ({ name, ...average(group) }));
+  const fullness = (cell) => cell.weight / liveHands(cell.name, board).length;
   const most = Math.max(...cells.map(fullness));
-  return new Map(cells.filter((cell) => fullness(cell) > most * TRACE).map((cell) => [cell.name, { ...cell, height: fullness(cell) / most }]));
+  return new Map(cells.map((cell) => [cell.name, { ...cell, height: most ? fullness(cell) / most : 1 }]));
 }
 
 function byStrategy({ actions, only, player }) {
@@ -63,23 +79,38 @@ function byStrategy({ actions, only, player }) {
     };
   }
   const colours = actionColours(actions);
-  const entry = (action, index) => h("span", h("i.swatch", { style: { background: colours[index] } }), format.action(action));
+  const entry = (action, index) =>
+    h("span", h("i.swatch", { style: { background: colours[index] } }), format.action(action));
   if (only >= 0) {
     return {
       paint: (cell) => ({ background: colours[only], description: combos(cell) }),
       legend: ["Only the range that takes", entry(actions[only], only)],
     };
   }
-  const mix = ({ strategy }) => actions.map((action, index) => `${format.action(action)} ${format.percent(strategy[index], 0)}`).join(", ");
-  return { paint: (cell) => ({ background: bands(cell.strategy, colours), description: mix(cell) }), legend: actions.map(entry) };
+  const mix = ({ strategy }) =>
+    actions
+      .map((action, index) => `${format.action(action)} ${format.percent(strategy[index], 0)}`)
+      .join(", ");
+  return {
+    paint: (cell) => ({ background: bands(cell.strategy, colours), description: mix(cell) }),
+    legend: actions.map(entry),
+  };
 }
 
 function byValue({ view, node }, cells) {
   const values = [...cells.values()].map((cell) => cell[view]);
-  const [low, high] = view === "equity" ? [0, 1] : [Math.min(0, ...values), Math.max(node.beliefs.pot, ...values)];
+  const [low, high] =
+    view === "equity" ? [0, 1] : [Math.min(0, ...values), Math.max(node.beliefs.pot, ...values)];
   const show = view === "equity" ? (value) => format.percent(value, 0) : (value) => format.brief(value);
   return {
-    paint: (cell) => ({ background: heat((cell[view] - low) / (high - low)), text: show(cell[view]), description: `${VIEWS[view]} ${show(cell[view])}` }),
-    legend: [view === "ev" ? "EV in chips" : "Equity", h("span", show(low), h("i.scale", { style: { background: HEAT_SCALE } }), show(high))],
+    paint: (cell) => ({
+      background: heat((cell[view] - low) / (high - low)),
+      text: show(cell[view]),
+      description: `${VIEWS[view]} ${show(cell[view])}`,
+    }),
+    legend: [
+      view === "ev" ? "EV in chips" : "Equity",
+      h("span", show(low), h("i.scale", { style: { background: HEAT_SCALE } }), show(high)),
+    ],
   };
 }

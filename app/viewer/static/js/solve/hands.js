@@ -8,30 +8,37 @@ import { table } from "../parts/table.js";
 import { actionColumns } from "./action-columns.js";
 import { realisation } from "./holdings.js";
 
-const TRACE = 5e-4; // of the largest weight
+const label = (cell) => `Combos of ${cell ?? "the range"}`;
 
 /** A `passing` table is a preview, which the user has not chosen. */
 export function handTable(scene, { passing = false } = {}) {
-  const { cell, player, actions } = scene;
-  const least = TRACE * Math.max(0, ...scene.hands.map((hand) => hand.weight));
-  const comes = (hand) => hand.weight > least;
-  const hands = scene.hands.filter((hand) => (cell ? hand.cell === cell : comes(hand)));
+  const { cell, player, actions, only } = scene;
+  const hands = scene.hands.filter((hand) => (cell ? hand.cell === cell : hand.present));
+  const taken = only < 0 ? "" : ` · ${format.action(actions[only])} only`;
   const note = actions.length ? "Each action's EV is under its frequency." : "";
+  // It shares its key with the table that it brings, which so takes over the focus.
+  const widen = h(
+    "button.link",
+    { "data-key": label(null), onclick: () => scene.choose({ cell: null }) },
+    "Whole range",
+  );
   const heading = h(
     "div.table-note",
-    h("strong", `${format.player(player)} · ${cell ?? "whole range"}`),
+    h("strong", `${format.player(player)} · ${cell ?? "whole range"}${taken}`),
     h("span.muted", cell ? note : "Pick a cell for its combos."),
-    cell && !passing && h("button.link", { onclick: () => scene.choose({ cell: null }) }, "Whole range"),
+    cell && !passing && widen,
   );
-  if (!hands.length) return [heading, h("p.blank", `${format.player(player)} holds no ${cell ?? "hand"} here.`)];
-  const attributes = (hand) => ({ "data-hand": hand.name, class: !comes(hand) && "absent" });
-  return [heading, table(`Combos of ${cell ?? "the range"}`, columns(scene), hands, scene.orders.hands, attributes)];
+  const none = `${format.player(player)} holds no ${cell ?? "hand"} here.`;
+  if (!hands.length) return [heading, h("p.blank", none)];
+  const attributes = (hand) => ({ "data-hand": hand.name, class: !hand.present && "absent" });
+  return [heading, table(label(cell), columns(scene), hands, scene.orders.hands, attributes)];
 }
 
 function columns({ actions, node }) {
   const { pot } = node.beliefs;
   const chips = (value) => format.chips(value, pot);
-  const actionEv = ({ action_ev }, index) => h("small", { class: action_ev[index] === Math.max(...action_ev) && "best" }, chips(action_ev[index]));
+  const actionEv = ({ action_ev }, index) =>
+    h("small", { class: action_ev[index] === Math.max(...action_ev) && "best" }, chips(action_ev[index]));
   return [
     {
       name: "Hand",
@@ -40,9 +47,24 @@ function columns({ actions, node }) {
       show: ({ name }) => cardRow(cardsOf(name)),
     },
     ...actionColumns(actions, actionEv),
-    { name: "Weight", hint: "Belief times the chance of playing this way", value: (hand) => hand.weight, format: format.weight },
+    {
+      name: "Weight",
+      hint: "Belief times the chance of playing this way",
+      value: (hand) => hand.weight,
+      format: format.weight,
+    },
     { name: "Equity", value: (hand) => hand.equity, format: format.percent },
-    { name: "EV", hint: "Chips taken from the pot, less those put in from here on", value: (hand) => hand.ev, format: chips },
-    { name: "EQR", hint: "Equity realisation: EV ÷ (equity × pot)", value: (hand) => realisation(hand, pot), format: (share) => format.percent(share, 0) },
+    {
+      name: "EV",
+      hint: "Chips taken from the pot, less those put in from here on",
+      value: (hand) => hand.ev,
+      format: chips,
+    },
+    {
+      name: "EQR",
+      hint: "Equity realisation: EV ÷ (equity × pot)",
+      value: (hand) => realisation(hand, pot),
+      format: (share) => format.percent(share, 0),
+    },
   ];
 }

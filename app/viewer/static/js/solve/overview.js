@@ -4,6 +4,7 @@ import { PLAYERS } from "../cards.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { actionColours, bands } from "../palette.js";
+import { cardRow } from "../parts/card.js";
 import { handsOf, realisation, sum } from "./holdings.js";
 
 const RARE = 1e-3;
@@ -11,12 +12,23 @@ const RARE = 1e-3;
 export function overview(scene) {
   const { beliefs, decision } = scene.node;
   const reach = reachOf(scene);
-  const facts = [`Pot ${format.amount(beliefs.pot)}`, decision?.to_call && `${format.amount(decision.to_call)} to call`];
-  if (scene.node.words.length) facts.push(`reached ${reach < RARE ? "under 0.1%" : format.percent(reach)} of the time`);
+  const facts = [
+    `Pot ${format.amount(beliefs.pot)}`,
+    decision?.to_call && `${format.amount(decision.to_call)} to call`,
+  ];
+  if (scene.node.words.length)
+    facts.push(`reached ${reach < RARE ? "under 0.1%" : format.percent(reach)} of the time`);
   return h(
     "section.panel.overview",
-    h("header", h("h2", { "aria-live": "polite" }, title(scene)), h("span.muted", facts.filter(Boolean).join(" · "))),
-    reach < RARE && h("p.warning", "Play here adds little to exploitability, so it may be far from the best."),
+    h(
+      "header",
+      h("h2", { "aria-live": "polite" }, title(scene)),
+      cardRow(beliefs.board.split(" ")),
+      h("span.muted", facts.filter(Boolean).join(" · ")),
+    ),
+    decision &&
+      reach < RARE &&
+      h("p.warning", "So rare a line hardly counts in exploitability; play here may be far from the best."),
     decision && frequencies(scene, decision),
     ranges(scene),
   );
@@ -34,7 +46,7 @@ function reachOf({ path, node }) {
   return path.slice(0, node.words.length).reduce((product, step) => product * chance(step), 1);
 }
 
-function frequencies(scene, { actions, hands, player, pot, to_call }) {
+function frequencies(scene, { actions, hands, player, pot }) {
   const colours = actionColours(actions);
   const tiles = actions.map((action, index) => {
     const combos = sum(Object.values(hands), (hand) => hand.weight * hand.strategy[index]);
@@ -49,12 +61,26 @@ function frequencies(scene, { actions, hands, player, pot, to_call }) {
         "data-action": action.id,
         onclick: () => scene.choose({ only: pressed ? null : action.id, player }),
       },
-      h("span", format.action(action), action.type === "bet" && !to_call && h("small", format.percent(action.to / pot, 0))),
+      h(
+        "span",
+        format.action(action),
+        action.type === "bet" && h("small", `${format.percent(action.to / pot, 0)} pot`),
+      ),
       h("strong", format.percent(action.frequency)),
-      h("small", `${format.combos(combos)} combos`),
+      h("small", format.combos(combos), h("span.unit", " combos")),
     );
   });
-  return [h("div.mix", { style: { background: bands(actions.map(({ frequency }) => frequency), colours) } }), h("div.tiles", tiles)];
+  return [
+    h("div.mix", {
+      style: {
+        background: bands(
+          actions.map(({ frequency }) => frequency),
+          colours,
+        ),
+      },
+    }),
+    h("div.tiles", tiles),
+  ];
 }
 
 function ranges({ node }) {
@@ -73,11 +99,23 @@ function ranges({ node }) {
   const rows = PLAYERS.map(row);
   return h(
     "table.ranges",
-    h("thead", h("tr", h("td"), rows[0].figures.map(([name]) => h("th", { scope: "col" }, name)))),
+    h(
+      "thead",
+      h(
+        "tr",
+        h("td"),
+        rows[0].figures.map(([name]) => h("th", { scope: "col" }, name)),
+      ),
+    ),
     h(
       "tbody",
       rows.map(({ player, figures }) =>
-        h("tr", { "data-player": player }, h("th", { scope: "row" }, format.player(player)), figures.map(([name, text]) => h("td", { "data-column": name }, text))),
+        h(
+          "tr",
+          { "data-player": player },
+          h("th", { scope: "row" }, format.player(player)),
+          figures.map(([name, text]) => h("td", { "data-column": name }, text)),
+        ),
       ),
     ),
   );

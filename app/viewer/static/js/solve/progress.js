@@ -10,14 +10,28 @@ import { pause } from "../timing.js";
 import { convergence } from "./convergence.js";
 
 const RECONNECT_MS = 1500;
-const TITLES = { queued: "Waiting for a worker", running: "Solving", done: "Solved", failed: "The solve failed", cancelled: "Cancelled" };
+const TITLES = {
+  queued: "Waiting for a worker",
+  running: "Solving",
+  done: "Solved",
+  failed: "The solve failed",
+  cancelled: "Cancelled",
+};
 
 const isLive = ({ status }) => status === "queued" || status === "running";
 
 /** Resolves to the solve once it has ended. */
 export async function watch(root, solve, spec, leaving) {
-  const [title, fault, live] = [h("h2", { "aria-live": "polite" }), h("p.error", { role: "alert" }), h("div.stack")];
-  const cancel = h("button", { onclick: () => api.cancel(solve.id).catch((problem) => (fault.textContent = problem.message)) }, "Cancel");
+  const [title, fault, live] = [
+    h("h2", { "aria-live": "polite" }),
+    h("p.error", { role: "alert" }),
+    h("div.stack"),
+  ];
+  const cancel = h(
+    "button",
+    { onclick: () => api.cancel(solve.id).catch((problem) => (fault.textContent = problem.message)) },
+    "Cancel",
+  );
   const edit = h("a.button", { href: editAddress(solve.id) }, "Edit as a new solve");
   let reports = [];
 
@@ -38,7 +52,17 @@ export async function watch(root, solve, spec, leaving) {
   }
 
   const heading = h("header", title, cardRow(spec.board.split(" ")));
-  fill(root, h("section.panel.narrow.progress", heading, fault, warnings(solve.warnings), live, h("div.buttons", cancel, edit)));
+  fill(
+    root,
+    h(
+      "section.panel.narrow.progress",
+      heading,
+      fault,
+      warnings(solve.warnings),
+      live,
+      h("div.buttons", cancel, edit),
+    ),
+  );
   draw();
   do {
     try {

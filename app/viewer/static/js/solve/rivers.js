@@ -13,19 +13,32 @@ export function riverReport(scene) {
   const { rivers: report, player, node } = scene;
   const mean = sum(report.rivers, (river) => river.ev[player]) / report.rivers.length;
   const rivers = report.rivers
-    .map((river) => ({ ...river, change: river.ev[player] - mean, strategy: river.actions.map(({ frequency }) => frequency) }))
+    .map((river) => ({
+      ...river,
+      change: river.ev[player] - mean,
+      strategy: river.actions.map(({ frequency }) => frequency),
+    }))
     .sort((one, other) => cardOrder(one.card) - cardOrder(other.card));
   const dealt = node.words.find(isCard);
   // On the river the report stays open, to compare cards; where the card falls, picking one moves on.
   const addressOf = (name) =>
     dealt
-      ? scene.addressOf(node.words.map((word) => (word === dealt ? name : word)), { tab: "rivers", player: scene.params.player })
+      ? scene.addressOf(
+          node.words.map((word) => (word === dealt ? name : word)),
+          { tab: "rivers", player: scene.params.player },
+        )
       : scene.addressOf([...node.words, name]);
   const mixes = report.player ? ` The mixes are ${format.player(report.player)}'s.` : "";
   return [
     picker(rivers, report.pot, dealt, addressOf),
-    h("p.hint", `Under each card: ${format.player(player)}'s EV against the mean of all rivers, ${format.chips(mean, report.pot)}.${mixes}`),
-    table("River cards", columns(scene), rivers, scene.orders.rivers, (river) => ({ "data-river": river.card, "aria-current": river.card === dealt && "true" })),
+    h(
+      "p.hint",
+      `Under each card: ${format.player(player)}'s EV against the mean of all rivers, ${format.chips(mean, report.pot)}.${mixes}`,
+    ),
+    table("River cards", columns(scene), rivers, scene.orders.rivers, (river) => ({
+      "data-river": river.card,
+      "aria-current": river.card === dealt && "true",
+    })),
   ];
 }
 
@@ -50,11 +63,24 @@ function picker(rivers, pot, dealt, addressOf) {
 }
 
 function columns({ rivers: { rivers, pot }, player }) {
-  const ev = (name) => ({ name: `${format.player(name)} EV`, value: (river) => river.ev[name], format: (value) => format.chips(value, pot) });
+  const ev = (name) => ({
+    name: `${format.player(name)} EV`,
+    value: (river) => river.ev[name],
+    format: (value) => format.chips(value, pot),
+  });
   return [
-    { name: "River", rising: true, value: (river) => cardOrder(river.card), show: (river) => card(river.card) },
+    {
+      name: "River",
+      rising: true,
+      value: (river) => cardOrder(river.card),
+      show: (river) => card(river.card),
+    },
     ...actionColumns(rivers[0].actions),
     ...PLAYERS.map(ev),
-    { name: `${format.player(player)} equity`, value: (river) => river.equity[player], format: format.percent },
+    {
+      name: `${format.player(player)} equity`,
+      value: (river) => river.equity[player],
+      format: format.percent,
+    },
   ];
 }

@@ -30,7 +30,8 @@ export class Solution {
   reports(signal) {
     return this.#keep("reports", async () => {
       const reports = [];
-      for await (const { name, data } of api.events(this.solve.id, signal)) if (name === "progress") reports.push(data);
+      for await (const { name, data } of api.events(this.solve.id, signal))
+        if (name === "progress") reports.push(data);
       return reports;
     });
   }
@@ -53,8 +54,13 @@ export class Solution {
   async #node(words) {
     const [kind, line] = [this.kindAt(words), words.join(" ")];
     if (kind !== "decision") return { kind, words };
-    if (isCard(words.at(-1)) && (await this.beliefs(line)).stacks[0] === 0) return { kind: "showdown", words };
-    return { kind, words, decision: await this.#keep(`strategy ${line}`, () => api.strategy(this.solve.id, line)) };
+    if (isCard(words.at(-1)) && (await this.beliefs(line)).stacks[0] === 0)
+      return { kind: "showdown", words };
+    return {
+      kind,
+      words,
+      decision: await this.#keep(`strategy ${line}`, () => api.strategy(this.solve.id, line)),
+    };
   }
 
   #keep(key, fetch) {

@@ -19,13 +19,32 @@ export function summary(scene) {
     result.stop_reason !== "target" && STOPS[result.stop_reason],
     warnings.length && `${warnings.length} warning${warnings.length > 1 ? "s" : ""}`,
   ].filter(Boolean);
-  const save = (name, write) => h("button", { "data-key": name, title: `Download this node as ${name}`, onclick: () => write(scene) }, name);
+  const save = (name, write) =>
+    h(
+      "button",
+      { "data-key": name, title: `Download this node as ${name}`, onclick: () => write(scene) },
+      name,
+    );
   return h(
     "section.panel.summary",
     { "aria-label": "Result" },
     h("p", h("strong", format.exploitability(result.exploitability_pct)), " of pot exploitable"),
-    h("p.muted", `${result.method} · ${format.amount(result.iterations)} iterations · ${format.seconds(result.solve_s)}`),
-    notes.length > 0 && h("button.link.caution", { "data-key": "notes", onclick: () => scene.choose({ tab: "solve" }) }, notes.join(" · ")),
-    h("div.buttons", h("a.button", { href: editAddress(id) }, "Edit"), copyButton("Copy link", () => location.href), save("CSV", saveCsv), save("JSON", saveJson)),
+    h(
+      "p.muted",
+      `${result.method} · ${format.amount(result.iterations)} iterations · ${format.seconds(result.solve_s)}`,
+    ),
+    notes.length > 0 &&
+      h(
+        "button.link.caution",
+        { "data-key": "notes", onclick: () => scene.choose({ tab: "solve" }) },
+        notes.join(" · "),
+      ),
+    h(
+      "div.buttons",
+      h("a.button", { href: editAddress(id) }, "Edit"),
+      copyButton("Copy link", () => location.href),
+      save("CSV", saveCsv),
+      save("JSON", saveJson),
+    ),
   );
 }

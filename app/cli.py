@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from app.game_command import game
 from app.solve_command import solve
 
 if TYPE_CHECKING:
@@ -74,17 +75,25 @@ def worker(
     cores: Annotated[
         int | None, typer.Option(help="Cores that they share.", show_default="one each", metavar="N")
     ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Start nothing; succeed if this host has a warm worker.")
+    ] = False,
 ) -> None:
     """Run one more worker, on any machine."""
-    from app.work import work
+    from app.work import has_warm_worker, work
 
     settings = _settings(redis_url=redis_url, workers=workers, live_workers=live_workers, cores=cores)
     if settings.redis_url is None:
         _refuse("a worker needs the service's store: pass --redis-url, or set ENDGAME_REDIS_URL", 2)
-    work(settings.pool_for_worker(settings.redis_url.get_secret_value()))
+    url = settings.redis_url.get_secret_value()
+    if not check:
+        work(settings.pool_for_worker(url))
+    elif not has_warm_worker(url):
+        _refuse("the store is away, or knows no warm worker on this host", 1)
 
 
 cli.command()(solve)
+cli.command()(game)
 
 
 def _show_version(asked: bool) -> None:

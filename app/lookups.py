@@ -5,7 +5,8 @@ from collections import OrderedDict
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from solvers.solution.reader import Decision, SolutionReader
+from solvers.solution.decision import Decision
+from solvers.solution.reader import SolutionReader
 from workers.store import Solve
 
 _SOLUTIONS = 64

@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 from contextlib import ExitStack
+from ipaddress import ip_address
 from types import FrameType
 from typing import TYPE_CHECKING
 
@@ -35,7 +36,7 @@ def serve(settings: Settings) -> None:
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _unwind)
     with ExitStack() as stack:
-        address = _resolve(settings)
+        address = listening_address(settings)
         if settings.redis_url:
             url = settings.redis_url.get_secret_value()
         else:
@@ -58,9 +59,7 @@ def _unwind(_signal: int, _frame: FrameType | None) -> None:
     raise SystemExit(0)
 
 
-def _resolve(settings: Settings) -> tuple[socket.AddressFamily, str]:
-    from ipaddress import ip_address
-
+def listening_address(settings: Settings) -> tuple[socket.AddressFamily, str]:
     try:
         found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError) as error:

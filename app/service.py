@@ -20,7 +20,8 @@ from app.settings import Settings
 from poker.spec import Spec, parse_spec
 from poker.values import quote
 from solvers.estimate import estimate
-from solvers.solution.reader import Decision, SolutionReader, warm_up
+from solvers.solution.decision import Decision
+from solvers.solution.reader import SolutionReader, warm_up
 from workers.changes import Changes
 from workers.janitor import SWEEP_S, Janitor
 from workers.orders import LIVE_LANES, REHEARSAL, Order

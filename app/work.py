@@ -2,12 +2,14 @@
 
 import logging
 import signal
+import socket
 import time
 from types import FrameType
 
 from workers.connection import StoreError, connect
 from workers.logs import configure_logging
 from workers.pool import Pool, PoolOptions
+from workers.store import Store
 
 log = logging.getLogger("endgame.worker")
 
@@ -34,3 +36,10 @@ def work(options: PoolOptions) -> None:
         while not signals:
             time.sleep(0.1)
         log.info("stopping")
+
+
+def has_warm_worker(redis_url: str) -> bool:
+    try:
+        return any(worker.host == socket.gethostname() for worker in Store(redis_url).roster.workers())
+    except StoreError:
+        return False

@@ -45,8 +45,8 @@ end
 
 local function withdraw(id)
   local ticket, queue_key, job_key = unpack(call('HMGET', key(id), 'ticket', 'queue_key', 'job_key'))
-  call('LREM', queue_key, 1, ticket)
-  call('DEL', job_key)
+  -- Once a worker has the RQ job it is that worker's to delete, if it lives.
+  if call('LREM', queue_key, 1, ticket) == 1 then call('DEL', job_key) else call('EXPIRE', job_key, 600) end
   drop_record(id)
 end
 

@@ -123,7 +123,9 @@ class Store:
 
     def census(self) -> Census:
         pipeline = self.redis.pipeline(transaction=False)
-        pipeline.hgetall(PREFIX + "totals").zcard(PREFIX + "live").zcard(PREFIX + "ended")
+        pipeline.hgetall(PREFIX + "totals")
+        pipeline.zcard(PREFIX + "live")
+        pipeline.zcard(PREFIX + "ended")
         for queue in self.ledger.queues.values():
             pipeline.llen(queue.key)
         totals, live, ended, *depths = pipeline.execute()

@@ -8,6 +8,7 @@ from workers.embedded import EmbeddedServer
 def shared_service(tmp_path_factory):
     with Service(tmp_path_factory.mktemp("service"), cores=2) as service:
         yield service
+    assert "Traceback" not in service.log
 
 
 @pytest.fixture

@@ -22,6 +22,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from workers.connection import connect
 from workers.embedded import socket_path
+from workers.tether import tethered
 
 ENDGAME = [sys.executable, "-P", "-m", "app"]
 # Generous: the first start compiles the kernels.
@@ -59,7 +60,7 @@ class Command:
         self._log_path = Path(directory) / f"endgame-{os.getpid()}-{next(_numbers)}.log"
         with self._log_path.open("wb") as log:
             self.process = subprocess.Popen(
-                [*ENDGAME, *map(str, arguments)],
+                tethered(*ENDGAME, *map(str, arguments)),
                 env=environment(**settings),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -197,7 +198,8 @@ class Service(Command):
     def _await(self, condition):
         def alive_and_true():
             assert self.process.poll() is None, f"the service exited:\n{self.log}"
-            assert "Traceback" not in self.log or condition(), f"the service is failing:\n{self.log}"
+            log = self.log
+            assert "worker ready" in log or "Traceback" not in log, f"the service cannot start:\n{log}"
             return condition()
 
         return wait_until(alive_and_true, PATIENCE_S, "the service")

@@ -1,0 +1,1 @@
+"""Exact equilibria by linear programming, and the best pure strategy by integer programming."""

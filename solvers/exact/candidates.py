@@ -1,0 +1,62 @@
+"""The sequences that a restricted LP lets a player use, and how the full game prices the others."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from poker.arrays import Flags, Floats
+from solvers.exact.moves import Moves
+from solvers.exact.seat import Seat
+
+_NEVER = -1e30
+_STEPS = np.logspace(-5, 0, 11)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    seat: Seat
+    centre: Floats  # a behaviour that plays candidates alone
+    chosen: Flags
+
+    @classmethod
+    def of(cls, seat: Seat, plan: Floats, reply: Floats, played: float) -> "Candidates":
+        """What `plan` does more often than `played`. Where that leaves no action, `reply` is taken."""
+        centre = seat.behaviour(plan * (plan > played), reply)
+        return cls(seat, centre, seat.plan(centre) > 0)
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.chosen))
+
+    @property
+    def plan(self) -> Floats:
+        return self.seat.plan(self.centre)
+
+    def moves(self, lightest: float) -> Moves:
+        return Moves.around(self.seat, self.centre, self.chosen, lightest)
+
+    def best_value(self, gains: Floats) -> float:
+        return self.seat.best_value(np.where(self.chosen, gains, _NEVER))
+
+    def with_ties(self, gains: Floats, near: float, negligible: float) -> "Candidates":
+        """Add the actions that are best to within the share `near` of what is at stake at their decision.
+
+        Where the opponent hardly comes every action ties, so a stake up to `negligible` adds none.
+        """
+        seat, values = self.seat, self.seat.values(gains)
+        stake = seat.per_set(np.maximum, np.abs(values))
+        allowed = self.chosen | (
+            (seat.per_set(np.maximum, values) - values <= near * stake) & (stake > negligible)
+        )
+        allowed |= ~seat.per_set(np.logical_or, allowed) & (self.centre > 0)
+        return replace(self, chosen=seat.plan(allowed.astype(np.float64)) > 0)
+
+    def first_to_gain(self, safe: Floats, gains: Floats, enough: float) -> Floats:
+        """The point on the way from `safe` to `gains` at which the omitted sequences first gain `enough`.
+
+        Against a solution that has drifted far hundreds of hands would deviate, where a few deter it.
+        """
+        for step in _STEPS:
+            mixed: Floats = safe + step * (gains - safe)
+            if self.seat.best_value(mixed) - self.best_value(mixed) > enough:
+                break
+        return mixed

@@ -1,0 +1,87 @@
+"""The sequence-form LP with one player's plan in whole numbers (Farina and Sandholm 2022, section 2)."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csc_array, diags_array
+
+from poker.arrays import Flags
+from solvers.exact.highs import Model, solve_mip
+from solvers.exact.moves import Moves
+from solvers.exact.program import Program
+from solvers.exact.purity import LIGHTEST, Search
+from solvers.exact.stages import has_budget
+from solvers.monitor import Monitor
+
+_SCALE = 100.0
+_PROOF_NODES = 500  # worth spending on a proof of optimality, though the target is met
+_FREED, _NEAR, _NEIGHBOURHOOD_NODES, _PATIENCE = 24, 0.01, 50, 3
+_log = logging.getLogger(__name__)
+
+
+def solve_whole(search: Search, monitor: Monitor) -> None:
+    """Branch and bound over every pure strategy, which also tightens the bound."""
+    problem, seat = search.problem, search.seat
+    columns, rows = (side.uniform > 0 for side in (seat, problem.seats[1 - search.player]))
+    bound = _branch(search, monitor, columns, rows, good_enough_pct=monitor.target_pct, nodes=_PROOF_NODES)
+    # The hands that were held fixed could have been worth this much more.
+    light = (seat.weight <= LIGHTEST) & (seat.parent == 0)
+    unsearched = 2 * problem.game.largest_payoff * seat.weight[light].sum() * seat.weight.max()
+    search.bound = min(search.bound, bound + unsearched)
+
+
+def solve_neighbourhoods(search: Search, monitor: Monitor) -> None:
+    """Branch and bound over a few switches at a time, which finds those that help only together."""
+    seat, other = search.seat, 1 - search.player
+    opponent, failures = search.problem.seats[other], 0
+    while failures < _PATIENCE and search.gap_pct > monitor.target_pct and has_budget(monitor):
+        plan, gap_pct = seat.plan(search.behaviour), search.gap_pct
+        drawn = search.draw(20 * _FREED)
+        columns = plan > 0
+        columns[drawn[plan[drawn] == 0][:_FREED]] = True
+        rows = opponent.losses(search.problem.gains(other, plan)) < _NEAR
+        _branch(search, monitor, seat.with_ancestors(columns), rows, np.inf, _NEIGHBOURHOOD_NODES)
+        _log.debug("a neighbourhood took the gap from %.4f%% to %.4f%%", gap_pct, search.gap_pct)
+        failures = failures + 1 if search.gap_pct > 0.999 * gap_pct else 0
+        search.report(monitor)
+
+
+def _branch(
+    search: Search, monitor: Monitor, columns: Flags, rows: Flags, good_enough_pct: float, nodes: int
+) -> float:
+    """Offer the best strategy within `columns` against `rows`. Returns a bound on what those guarantee."""
+    problem, player, other = search.problem, search.player, 1 - search.player
+    mine = Moves.around(search.seat, search.behaviour, columns, LIGHTEST)
+    before, their_gains = search.guarantee, problem.gains(other, mine.plan)
+    theirs = Moves.around(problem.seats[other], problem.seats[other].best_response(their_gains), rows)
+    if not len(mine):
+        return before
+    gains = problem.gains(player, theirs.plan), their_gains
+    program = Program.of(problem.between(player, mine, theirs), (mine, theirs), gains, _SCALE)
+
+    def settled(cost_bound: float, cost: float, explored: int) -> bool:
+        gap = min(search.bound - before, -cost_bound / _SCALE**2) + min(cost, 0.0) / _SCALE**2
+        return explored >= nodes and search.percent(gap) <= good_enough_pct
+
+    values, cost_bound = solve_mip(_in_whole_hands(program.model, mine), monitor, settled)
+    if values is not None:
+        plan = mine.plan + mine.directions @ np.round(values[: len(mine)])
+        search.offer(search.seat.behaviour(plan, search.behaviour))
+    return before - cost_bound / _SCALE**2
+
+
+def _in_whole_hands(model: Model, moves: Moves) -> Model:
+    """The model with its moves counted in hands instead of mass, so that they are 0 or 1."""
+    weight, (rows, columns) = _SCALE * moves.seat.weight, model.matrix.shape
+    column_unit = np.r_[weight[moves.sequences], np.ones(columns - len(moves))]
+    row_unit = np.r_[np.ones(rows - len(moves.defaults)), weight[moves.defaults]]
+    integer = np.arange(columns) < len(moves)
+    return replace(
+        model,
+        matrix=csc_array(diags_array(1 / row_unit) @ model.matrix @ diags_array(column_unit)),
+        cost=model.cost * column_unit,
+        upper=np.where(integer, np.round(model.upper / column_unit), model.upper),
+        row_lower=model.row_lower / row_unit,
+        integer=integer,
+    )

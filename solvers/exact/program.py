@@ -1,0 +1,156 @@
+"""The linear program of a game between two sets of moves. Its duals are the second player's moves."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from poker.arrays import Array, Floats
+from solvers.exact.factors import Factors
+from solvers.exact.highs import AT_LOWER, BASIC, TOLERANCE, Basis, Model, Optimum, solve_lp
+from solvers.exact.moves import Moves
+from solvers.exact.problem import Gains, Plans, Problem
+from solvers.exact.stages import has_budget
+from solvers.monitor import Monitor
+
+_IPX_ROWS = 2_000  # from here on the interior-point method beats a cold simplex
+
+
+def lightest(scale: float) -> float:
+    """The least weight of a hand that HiGHS resolves at this scale."""
+    return 100 * TOLERANCE / scale
+
+
+class Names(NamedTuple):
+    """Numbers for columns and rows that mean the same in every program of one game; -1 for sums."""
+
+    columns: Array
+    rows: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """max over d, min over e, of  g·d − h·e + dᵀ B e − τ‖d‖₁ + τ‖e‖₁,  for moves d and e.
+
+    g and h are the players' gains at the centre and τ is a *toll* on moving. Dualising the inner minimum,
+    with α, β and μ for e's lower bounds, upper bounds and limits R e ≥ −r, gives
+
+        max  g·d − τ‖d‖₁ + lower·α − upper·β − r·μ   such that   |Bᵀd − α + β − Rᵀμ − h| ≤ τ.
+
+    Masses and gains are both multiplied by `scale`, which lifts a small correction above HiGHS's tolerances.
+    """
+
+    moves: tuple[Moves, Moves]
+    scale: float
+    model: Model
+    names: Names
+    reversible: Array  # the moves with a second column, for taking mass back
+
+    @classmethod
+    def of(
+        cls,
+        payoff: Factors,
+        moves: tuple[Moves, Moves],
+        gains: tuple[Floats, Floats],
+        scale: float,
+        toll: float = 0.0,
+    ) -> "Program":
+        """`payoff` is B, the first player's payoff along both players' moves."""
+        mine, theirs = moves
+        g, h = (scale * (side.directions.T @ gain) for side, gain in zip(moves, gains, strict=True))
+        toll *= scale
+        reversible = np.flatnonzero(mine.lower < 0)
+        floored, capped = np.flatnonzero(theirs.lower < 0), np.flatnonzero(np.isfinite(theirs.upper))
+
+        forward = sparse.vstack([payoff.direct.T, payoff.left.T, mine.limits], format="csc")
+        sums = sparse.vstack([payoff.right.T, payoff.links.T - sparse.eye_array(payoff.sums)], format="csc")
+        replies = sparse.eye_array(len(theirs), format="csc")
+        duals = sparse.hstack([-replies[:, floored], replies[:, capped], -theirs.limits.T], format="csc")
+        for block in (sums, duals):
+            block.resize(forward.shape[0], block.shape[1])
+        matrix = sparse.hstack([forward, -forward[:, reversible], sums, duals], format="csc")
+
+        prices = scale * np.r_[-theirs.lower[floored], theirs.upper[capped], theirs.spare]
+        zeros = np.zeros(payoff.sums)
+        cost = np.r_[toll - g, toll + g[reversible], zeros, prices]
+        lower = np.r_[np.zeros(len(mine) + len(reversible)), zeros - np.inf, np.zeros(len(prices))]
+        most = np.minimum(mine.upper, mine.seat.weight[mine.sequences])
+        upper = np.r_[
+            scale * most, -scale * mine.lower[reversible], np.full(payoff.sums + len(prices), np.inf)
+        ]
+        # Where e's lower bound is zero α is free of charge, so it is the row's own slack.
+        row_lower = np.r_[h - toll, zeros, -scale * mine.spare]
+        row_upper = np.r_[
+            np.where(theirs.lower < 0, h + toll, np.inf), zeros, np.full(len(mine.spare), np.inf)
+        ]
+
+        unnamed = np.full(payoff.sums, -1)
+        columns = (mine.sequences, mine.sequences[reversible], unnamed, theirs.sequences[floored])
+        names = Names(
+            _name(*columns, theirs.sequences[capped], theirs.defaults),
+            _name(theirs.sequences, unnamed, mine.defaults),
+        )
+        return cls(moves, scale, Model(matrix, cost, lower, upper, row_lower, row_upper), names, reversible)
+
+    def plans(self, optimum: Optimum) -> tuple[Floats, Floats]:
+        mine, theirs = self.moves
+        forward = optimum.values[: len(mine)].copy()
+        forward[self.reversible] -= optimum.values[len(mine) : len(mine) + len(self.reversible)]
+        noise = 0.1 * TOLERANCE / self.scale
+        return mine.taken(forward / self.scale, noise), theirs.taken(
+            optimum.duals[: len(theirs)] / self.scale, noise
+        )
+
+    def inherit(self, names: Names, basis: Basis) -> Basis:
+        """Another program's basis: new moves stay out, new rows are slack, and the sums are basic."""
+        return Basis(
+            _look_up(self.names.columns, names.columns, basis.columns, new=AT_LOWER, unnamed=BASIC),
+            _look_up(self.names.rows, names.rows, basis.rows, new=BASIC, unnamed=AT_LOWER),
+        )
+
+
+def _name(*groups: Array) -> Array:
+    return np.concatenate(
+        [np.where(group < 0, -1, group + (kind << 32)) for kind, group in enumerate(groups)]
+    )
+
+
+def _look_up(wanted: Array, names: Array, statuses: Array, new: int, unnamed: int) -> Array:
+    found = np.full(len(wanted), new)
+    _, here, there = np.intersect1d(wanted, names, return_indices=True)
+    found[here] = statuses[there]
+    found[wanted < 0] = unnamed
+    return found
+
+
+class Programs:
+    """A series of programs around one centre, each started from the basis of the last."""
+
+    def __init__(self, problem: Problem, gains: Gains, scale: float, primal: int = 0) -> None:
+        """`gains` are those at the centre. The `primal` player's moves are the columns."""
+        self.gains = gains
+        self._problem, self._scale, self._primal = problem, scale, primal
+        self._last: tuple[Names, Basis] | None = None
+
+    def solve(self, moves: tuple[Moves, Moves], monitor: Monitor, toll: float = 0.0) -> Plans | None:
+        """Both players' plans, or None at a limit or if HiGHS fails."""
+        if not has_budget(monitor):
+            return None
+        if not (len(moves[0]) or len(moves[1])):
+            return moves[0].plan, moves[1].plan
+        me, other = self._primal, 1 - self._primal
+        payoff = self._problem.between(me, moves[me], moves[other])
+        gains = self.gains[me], self.gains[other]
+        program = Program.of(payoff, (moves[me], moves[other]), gains, self._scale, toll)
+        optimum = None
+        if self._last or program.model.matrix.shape[0] < _IPX_ROWS:
+            optimum = solve_lp(program.model, monitor, "simplex", self._last and program.inherit(*self._last))
+        for solver in ("ipx", "simplex"):
+            if optimum is None and has_budget(monitor):
+                optimum = solve_lp(program.model, monitor, solver)
+        if optimum is None:
+            return None
+        self._last = program.names, optimum.basis
+        plans = program.plans(optimum)
+        return plans[me], plans[other]

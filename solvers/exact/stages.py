@@ -1,0 +1,84 @@
+"""The stages of an exact solve share one monitor's limits. The first stage is a run of DCFR."""
+
+import math
+from typing import NamedTuple
+
+from poker.options import SolverOptions
+from solvers.game import Game
+from solvers.methods import module_for
+from solvers.monitor import CancelledError, Certified, Monitor, Progress, StopReason
+
+
+class Enough(NamedTuple):
+    """DCFR may stop short of its target once it has come this far."""
+
+    iterations: int
+    exploitability_pct: float
+
+
+def has_budget(monitor: Monitor) -> bool:
+    """Whether time and iterations remain, whatever the target. Raises if cancelled."""
+    if monitor.is_cancelled:
+        raise CancelledError
+    return monitor.remaining_s > 0 and monitor.iterations < monitor.max_iterations
+
+
+def why_short(monitor: Monitor) -> StopReason:
+    """Why a goal was not reached."""
+    if monitor.iterations >= monitor.max_iterations:
+        return "iteration_limit"
+    return "time_limit" if monitor.remaining_s <= 0 else "stalled"
+
+
+def stage(
+    game: Game,
+    monitor: Monitor,
+    options: SolverOptions,
+    iterations: int,
+    seconds: float,
+    enough: Enough | None = None,
+) -> tuple[SolverOptions, Monitor]:
+    """A monitor with tighter limits. Progress and cancellation pass through it; submissions do not."""
+    before, seconds = monitor.iterations, min(seconds, monitor.remaining_s)
+    limits = {
+        "max_iterations": max(min(iterations, monitor.max_iterations - before), 1),
+        "time_limit_s": None if math.isinf(seconds) else max(seconds, 1e-9),
+    }
+    options = options.model_copy(update=limits)
+
+    def relay(progress: Progress) -> None:
+        monitor.iterations = before + progress.iterations
+        monitor.report(reached := progress.exploitability_pct)
+        if (
+            enough
+            and progress.iterations >= enough.iterations
+            and (reached or math.inf) <= enough.exploitability_pct
+        ):
+            child.max_iterations = progress.iterations + 1
+
+    child = Monitor(
+        game,
+        options,
+        threads=lambda: monitor.threads,
+        on_progress=relay,
+        cancelled=lambda: monitor.is_cancelled,
+    )
+    return options, child
+
+
+def run_dcfr(
+    game: Game,
+    options: SolverOptions,
+    monitor: Monitor,
+    target_pct: float,
+    iterations: int,
+    *,
+    seconds: float = math.inf,
+    enough: Enough | None = None,
+) -> Certified:
+    settings = {"target_exploitability_pct": target_pct, "isomorphism": options.isomorphism, "device": "cpu"}
+    dcfr = SolverOptions.model_validate(settings)
+    dcfr, child = stage(game, monitor, dcfr, iterations, seconds, enough)
+    child.submit(module_for(game, dcfr).solve(game, dcfr, child))
+    assert child.best is not None
+    return child.best

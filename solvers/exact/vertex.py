@@ -1,0 +1,51 @@
+"""From an equilibrium to a basic solution of each player's sequence-form LP.
+
+Holding columns at zero picks a face of the feasible set, and leaving out rows relaxes it. So a basic solution
+of such an LP that breaks no omitted row is a basic solution of the whole one.
+"""
+
+import logging
+
+from poker.arrays import Floats
+from solvers.exact.candidates import Candidates
+from solvers.exact.moves import Moves
+from solvers.exact.problem import Plans, Problem
+from solvers.exact.program import Programs
+from solvers.exact.whole import LIGHTEST, SCALE, with_light_hands_replying
+from solvers.monitor import Monitor
+
+_VIOLATION = 1e-11  # in pots
+_NEAR, _DRIFT = 1e-3, 1e-3  # see `Candidates.with_ties` and `first_to_gain`
+_log = logging.getLogger(__name__)
+
+
+def to_vertex(problem: Problem, plans: Plans, monitor: Monitor) -> Plans | None:
+    """Basic strategies that play only what `plans` do and are no more exploitable, or None at a limit."""
+    plans = with_light_hands_replying(problem, plans)
+    first = _vertex_of(problem, 0, plans, monitor)
+    second = None if first is None else _vertex_of(problem, 1, plans, monitor)
+    return None if first is None or second is None else (first, second)
+
+
+def _vertex_of(problem: Problem, player: int, plans: Plans, monitor: Monitor) -> Floats | None:
+    other = 1 - player
+    seat, opponent = problem.seats[player], problem.seats[other]
+    # Around a pure centre the only bounds are the LP's own.
+    mine = Moves.around(seat, seat.likeliest(plans[player]), plans[player] > 0, LIGHTEST)
+    safe = problem.gains(other, plans[player])
+    rows = Candidates.of(opponent, plans[other], problem.reply(other, safe), 0.0).with_ties(
+        safe, _NEAR, _VIOLATION
+    )
+    centres = (mine.plan, rows.plan)
+    programs = Programs(problem, problem.both_gains((centres[player], centres[other])), SCALE, primal=player)
+    while True:
+        sides = mine, rows.moves(LIGHTEST)
+        if (solution := programs.solve((sides[player], sides[other]), monitor)) is None:
+            return None
+        gains = problem.gains(other, solution[player])
+        violation = opponent.best_value(gains) - rows.best_value(gains)
+        _log.debug("player %d, %d by %d moves: omitted rows gain %.1e", player, *map(len, sides), violation)
+        grown = rows.with_ties(rows.first_to_gain(safe, gains, _DRIFT), _NEAR, _VIOLATION / 10)
+        if violation < _VIOLATION or len(grown) == len(rows):
+            return solution[player]
+        rows = grown

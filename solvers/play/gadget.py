@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poker.arrays import Floats, Singles
+from poker.arrays import Floats
 from poker.symmetry import representatives, symmetries
-from solvers.dcfr.state import KEEP, NEGATIVE, POSITIVE
 from solvers.game import Certificate, Strategies
 from solvers.holdem.evaluator import Evaluation
 from solvers.holdem.game import HoldemGame
@@ -23,6 +22,7 @@ from solvers.threads import Threads
 
 MUST_ENTER = 0.01
 _UNEXPECTED = 1e-3  # of that share, for a hand that the earlier solve never brings here
+_HOLD, _NEGATIVE = 6.0, 0.9  # discounts on the regrets of entering, as in `solvers.dcfr.schedule`
 
 
 class Entered(NamedTuple):
@@ -57,15 +57,15 @@ class Gadget(HoldemGame):
     def average_weights(self) -> Floats:
         return self._weight * self._average_entry()
 
-    def learn(self, values: Floats, rows: Singles) -> None:
-        """One DCFR step, from the entering hands' values and the iteration's two rows, the bot's first."""
-        if (keep := float(rows[0, KEEP])) >= 0:
-            self._entered, self._rounds = keep * self._entered + self._enters, keep * self._rounds + 1
+    def learn(self, values: Floats, iteration: int, gamma: float) -> None:
+        """One DCFR step from the entering hands' values. The average must weigh it as the kernels' does."""
+        keep = (1 - 1 / iteration) ** gamma
+        self._entered, self._rounds = keep * self._entered + self._enters, keep * self._rounds + 1
         lead = values[self._alike] - self._ceiling[self._alike]
         regret = self._regret
         regret[0] += (1 - self._enters) * lead
         regret[1] -= self._enters * lead
-        regret *= np.where(regret > 0, rows[1, POSITIVE], rows[1, NEGATIVE])
+        regret *= np.where(regret > 0, 1 / (1 + _HOLD * iteration**-1.5), _NEGATIVE)
         entering, staying_out = np.maximum(regret, 0) + 1e-300
         self._enters = entering / (entering + staying_out)
 

@@ -74,8 +74,8 @@ def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
             started = time.perf_counter()
             engine.set_weights(gadget.opponent, gadget.current_weights())
             engine.update(rows, monitor.threads, first_player=gadget.bot)
-            gadget.learn(engine.root_values(gadget.opponent), rows)
             done += 1
+            gadget.learn(engine.root_values(gadget.opponent), done, schedule.gamma)
             reserve_s = _CERTIFICATE_COST * (time.perf_counter() - started)
             # The first iteration only answers uniform play.
             if not monitor.keep_going(done, reserve_s) and done >= min(2, monitor.max_iterations):

@@ -19,8 +19,8 @@ from poker.locks import NodeLock, resolve_locks
 from poker.spec import SMALLEST_WEIGHT
 from poker.tree import BettingTree
 from solvers.play.mapping import to_tree
-from solvers.play.response import Responder
 from solvers.play.stages import Stage
+from solvers.play.worth import worth_at
 from solvers.solution.reader import SolutionReader
 
 _BROKEN_LOCK = 1e-3  # the weight left to a hand that a lock says never comes this way
@@ -74,11 +74,10 @@ class _Trail:
         if tree.player[path[-1]] == self._bot:
             ends = to_tree(stage.base, *stage.situation.steps[leaves_at], tree, path[-1])
         locks = () if stage.forced else resolve_locks(stage.base, tree)
-        responder = Responder(reader, opponent, locks=locks)
         chips: dict[int, Floats] = {}
         for _, street in groupby(dict.fromkeys([*path, *ends]), lambda node: tree.on_river[node]):
             nodes = list(street)
-            worth = responder.worth(stage.position(tree, nodes[0]), nodes)
+            worth = worth_at(reader, opponent, [stage.position(tree, node) for node in nodes], locks)
             chips |= zip(nodes, worth.chips - stage.put_before, strict=True)
 
         gift = np.maximum(self.ceiling[hands] - chips[path[0]], 0)

@@ -2,9 +2,9 @@
 
 import math
 import random
-import time
 from collections.abc import Callable
 from itertools import count
+from time import monotonic, sleep
 
 import httpx
 
@@ -34,9 +34,9 @@ def with_retries(
             may_retry = status in _PASSING and (repeatable or status == 429)
             if (asked := response.headers.get("Retry-After", "")).isdecimal():
                 pause_s = max(pause_s, min(float(asked), _LONGEST_PAUSE_S))
-        if not may_retry or attempt >= retries or time.monotonic() + pause_s >= deadline:
+        if not may_retry or attempt >= retries or monotonic() + pause_s >= deadline:
             break
-        time.sleep(pause_s)
+        sleep(pause_s)
     raise error
 
 

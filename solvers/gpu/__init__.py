@@ -1,20 +1,20 @@
 """DCFR for a GPU: the paper's array method, which also runs on the CPU, and fused CUDA kernels."""
 
-from typing import TYPE_CHECKING
-
 from poker.errors import InputError, TooLargeError
 from poker.options import SolverOptions
+from solvers.game import Game, Strategies
 from solvers.gpu import device
+from solvers.holdem.game import HoldemGame
+from solvers.holdem.size import HoldemSize
+from solvers.monitor import Monitor
+from solvers.sparsify import estimate
 
-if TYPE_CHECKING:
-    from solvers.game import Game, Strategies
-    from solvers.holdem.game import HoldemGame
-    from solvers.holdem.size import HoldemSize
-    from solvers.monitor import Monitor
+# Float32 sweeps subtract the deals that clash from all deals, which fails if hardly any are left.
+LEAST_LEGAL_SHARE = 1e-3
 
 
-def solve(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategies":
-    size: HoldemSize | None = getattr(game, "size", None)
+def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
+    size = game.size if isinstance(game, HoldemGame) else None
     if options.device == "gpu":
         _require_device(size, options)
         try:
@@ -29,22 +29,18 @@ def solve(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategi
     return _on_cpu(game, options, monitor)
 
 
-def estimate_bytes(size: "HoldemSize", options: SolverOptions) -> int:
+def estimate_bytes(size: HoldemSize, options: SolverOptions) -> int:
     """Of the host's memory."""
-    from solvers.sparsify import estimate
-
     if device.is_fused(options):
         return 16 * size.entries  # three sets of averages, and the locks
     return int(1.5 * estimate.estimate_bytes(size, options.sparsification)) + 240 * size.entries
 
 
-def refusal(size: "HoldemSize", options: SolverOptions) -> str | None:
-    from solvers.sparsify import estimate
-
+def refusal(size: HoldemSize, options: SolverOptions) -> str | None:
     return None if device.is_fused(options) else estimate.refusal(size, options.sparsification)
 
 
-def _require_device(size: "HoldemSize | None", options: SolverOptions) -> None:
+def _require_device(size: HoldemSize | None, options: SolverOptions) -> None:
     report = device.probe()
     if not report.usable:
         raise InputError("solver.device", f"'gpu' is not available: {report.reason}. Use cpu or auto")
@@ -57,28 +53,27 @@ def _require_device(size: "HoldemSize | None", options: SolverOptions) -> None:
         )
 
 
-def _on_gpu(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategies":
+def _on_gpu(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     import cupy
 
     from solvers.gpu import arrays, loops
-    from solvers.holdem.game import HoldemGame
 
     monitor.details["device"] = "gpu"
     try:
-        if device.is_fused(options) and isinstance(game, HoldemGame) and _suits_float32(game):
-            return loops.solve_fused(cupy, game, options, monitor)
+        if device.is_fused(options) and isinstance(game, HoldemGame):
+            if game.endgame.legal_share >= LEAST_LEGAL_SHARE:
+                return loops.solve_fused(cupy, game, options, monitor)
+            if estimate.refusal(game.size, "chain"):
+                raise TooLargeError(
+                    "solver.device", "these beliefs clash too often for float32 at this size; use cpu or auto"
+                )
         return loops.solve_with_arrays(arrays.cupy_backend(), game, options, monitor)
     finally:
         # The pool keeps freed memory by stream, where neither the next solve nor another process gets it.
         cupy.get_default_memory_pool().free_all_blocks()
 
 
-def _suits_float32(game: "HoldemGame") -> bool:
-    """The sweeps subtract the deals that clash from all deals, which needs enough to be left."""
-    return game.endgame.legal_share >= 1e-3
-
-
-def _on_cpu(game: "Game", options: SolverOptions, monitor: "Monitor") -> "Strategies":
+def _on_cpu(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     monitor.details["device"] = "cpu"
     if device.is_fused(options):
         from solvers import dcfr

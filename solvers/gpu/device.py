@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
 from poker.options import SolverOptions
-
-if TYPE_CHECKING:
-    from solvers.holdem.size import HoldemSize
+from solvers.holdem.size import HoldemSize
+from solvers.sparsify.estimate import BYTES_A_NONZERO, estimate_nonzeros
 
 # Below this many entries a CPU iteration takes about a millisecond or less, and launches and set-up would eat
 # most of the gain. Reasoned, not measured: `benchmarks.gpu` shows the crossover on a real card.
@@ -48,12 +46,12 @@ def probe() -> DeviceReport:
         return DeviceReport(False, name, reason=f"the GPU did not work: {type(error).__name__}: {error}")
 
 
-def prefers_gpu(size: "HoldemSize", options: SolverOptions) -> bool:
+def prefers_gpu(size: HoldemSize, options: SolverOptions) -> bool:
     """For device `auto`. A large endgame makes this probe, so call it only in the process that solves."""
     return options.method == "dcfr" and size.entries >= LEAST_ENTRIES and fits(size, options, probe())
 
 
-def fits(size: "HoldemSize", options: SolverOptions, report: DeviceReport) -> bool:
+def fits(size: HoldemSize, options: SolverOptions, report: DeviceReport) -> bool:
     return report.usable and device_bytes(size, options) <= USABLE_SHARE * report.memory_bytes
 
 
@@ -61,10 +59,8 @@ def is_fused(options: SolverOptions) -> bool:
     return options.sparsification in ("auto", "chain")
 
 
-def device_bytes(size: "HoldemSize", options: SolverOptions) -> int:
+def device_bytes(size: HoldemSize, options: SolverOptions) -> int:
     """The device memory that a solve takes, with room for locks."""
-    from solvers.sparsify.estimate import BYTES_A_NONZERO, estimate_nonzeros
-
     if not is_fused(options):
         return 2 * BYTES_A_NONZERO * estimate_nonzeros(size, options.sparsification) + 200 * size.entries
     places = size.folds + size.showdowns + max(size.rows)  # a decision has at least one row

@@ -38,7 +38,9 @@ struct Policy {
 };
 
 // A row's value: that of the terminals and decisions which follow it.
-__device__ inline float row_value(int row, const int* edges, const int* sources, const float* values, int hands, int hand) {
+__device__ inline float row_value(
+    int row, const int* edges, const int* sources, const float* values, int hands, int hand
+) {
     float sum = 0;
     for (int k = edges[row]; k < edges[row + 1]; k++) sum += values[cell(sources[k], hands, hand)];
     return sum;
@@ -79,13 +81,16 @@ extern __shared__ float sums[];
 // would cost a card's chain its digits.
 extern "C" __global__ void sweep(
     const int* terminals, const float* stakes, int hands, int rivals, const float* reach, const float* beliefs,
-    float least_reach, const Slot* order, const Slot* segments, const Slot* facts, const Slot* ranks, float* values
+    float least_reach, const Slot* order, const Slot* segments, const Slot* facts, const Slot* ranks,
+    float* values
 ) {
     const int chunks = rivals / CHUNK + 1, slots = 3 * rivals + CARDS + 1;
     float* carried = sums + slots;  // for each chunk of the first chain, the sum of those before it
     const int* terminal = terminals + cell(blockIdx.x, TERMINAL_FIELDS, 0);
     const float* theirs = reach + cell(terminal[ROW], rivals, 0);
-    auto weight = [=](Slot rival) { return rival == NONE ? 0.0f : beliefs[rival] * fmaxf(theirs[rival], least_reach); };
+    auto weight = [=](Slot rival) {
+        return rival == NONE ? 0.0f : beliefs[rival] * fmaxf(theirs[rival], least_reach);
+    };
 
     for (int slot = threadIdx.x; slot < slots; slot += blockDim.x) {
         sums[slot] = weight(order[cell(terminal[STREET], slots, slot)]);
@@ -103,15 +108,20 @@ extern "C" __global__ void sweep(
     __syncthreads();
 
     // The weight up to a place in the first chain, less that which holds either of a hand's cards.
-    auto unblocked = [=](int all, int low, int high) { return carried[all / CHUNK] + sums[all] - sums[low] - sums[high]; };
+    auto unblocked = [=](int all, int low, int high) {
+        return carried[all / CHUNK] + sums[all] - sums[low] - sums[high];
+    };
     for (int hand = threadIdx.x; hand < hands; hand += blockDim.x) {
         const Slot* rank = ranks + cell(terminal[STREET] * RANK_FIELDS, hands, hand);
-        auto passed = [=](int field) { return unblocked(rank[field * hands], rank[(field + 1) * hands], rank[(field + 2) * hands]); };
+        auto passed = [=](int field) {
+            return unblocked(rank[field * hands], rank[(field + 1) * hands], rank[(field + 2) * hands]);
+        };
         float value = 0;
         if (rank[0] != NONE) {
             float met = unblocked(rivals, facts[LOW_END * hands + hand], facts[HIGH_END * hands + hand]);
             // The twin holds both cards, so it was taken off twice. At a showdown it ties, and cancels.
-            value = terminal[SHOWDOWN] ? passed(BELOW) + passed(UP_TO) - met : met + weight(facts[TWIN * hands + hand]);
+            if (terminal[SHOWDOWN]) value = passed(BELOW) + passed(UP_TO) - met;
+            else value = met + weight(facts[TWIN * hands + hand]);
         }
         values[cell(blockIdx.x, hands, hand)] = stakes[blockIdx.x] * value;
     }
@@ -131,7 +141,8 @@ extern "C" __global__ void learn(
         expected += policy(action) * row_value(decision[FIRST] + action, edges, sources, values, hands, hand);
     }
     for (int row = decision[FIRST]; row < decision[FIRST] + policy.count; row++) {
-        float regret = regrets[cell(row, hands, hand)] + (row_value(row, edges, sources, values, hands, hand) - expected);
+        float gain = row_value(row, edges, sources, values, hands, hand) - expected;
+        float regret = regrets[cell(row, hands, hand)] + gain;
         regrets[cell(row, hands, hand)] = regret * schedule[regret > 0 ? POSITIVE : NEGATIVE];
     }
     values[cell(terminals + start + blockIdx.x, hands, hand)] = expected;
@@ -156,7 +167,9 @@ extern "C" __global__ void respond(
 }
 
 // Each hand's value at the root.
-extern "C" __global__ void total(int hands, const int* edges, const int* sources, const float* values, float* root) {
+extern "C" __global__ void total(
+    int hands, const int* edges, const int* sources, const float* values, float* root
+) {
     int hand = own_hand();
     if (hand < hands) root[hand] = row_value(0, edges, sources, values, hands, hand);
 }

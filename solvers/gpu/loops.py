@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from poker.options import SolverOptions
 from poker.symmetry import symmetries
@@ -20,6 +21,7 @@ from solvers.holdem.profile import Profile
 from solvers.iteration import iterate
 from solvers.monitor import Monitor
 from solvers.sparsify import MergedGame, OutOfTimeError, sparsify
+from solvers.sparsify.interrupt import checkpoint
 
 SPACING = 10  # the array method's iterations between certificates, at least
 BATCH_S = 0.05  # of work queued on the device at once, which is how late a cancellation can be
@@ -27,13 +29,17 @@ CERTIFIED_ENTRIES_A_SECOND = 2e7  # a cautious guess, to leave the host time bef
 
 
 def solve_with_arrays(backend: Backend, game: Game, options: SolverOptions, monitor: Monitor) -> Behaviours:
+    def watched(matrix: csr_array) -> Any:
+        checkpoint(monitor)
+        return backend.matrix(matrix)
+
     try:
         merged = MergedGame(game, monitor) if options.isomorphism and isinstance(game, HoldemGame) else None
         factors = sparsify(merged or game, options.sparsification, monitor=monitor)
+        method = ArrayDcfr(backend._replace(matrix=watched), merged or game, factors, Discounts.of(options))
     except OutOfTimeError:
-        monitor.details["sparsification"] = options.sparsification
+        monitor.details.setdefault("sparsification", options.sparsification)
         return _opening_play(game)
-    method = ArrayDcfr(backend, merged or game, factors, Discounts.of(options))
     return iterate(
         method if merged is None else _Expanded(method, merged),
         options,

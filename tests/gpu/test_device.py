@@ -14,6 +14,7 @@ from solvers.gpu import device, fused
 from solvers.monitor import CancelledError, Monitor
 from solvers.outcome import outcome_of
 from solvers.run import solve
+from solvers.sparsify import estimate
 from tests.gpu.checks import assert_agrees_with_the_cpu, assert_certified_by_the_oracle, play, solved
 from tests.oracle import random_spec
 from tests.sparsify.games import SHOVES, game_of, spec_with
@@ -72,11 +73,11 @@ def test_without_cupy_asking_for_the_gpu_says_what_to_install(monkeypatch, fresh
 
 
 def test_choosing_a_device_imports_nothing_heavy():
-    code = "import sys, solvers.gpu.device; print(*{name.split('.')[0] for name in sys.modules})"
+    code = "import sys, solvers.gpu.device; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert "solvers" in loaded and not {"cupy", "highspy"} & set(loaded)
+    assert "solvers" in loaded and not {"cupy", "scipy.sparse"} & set(loaded)
 
 
 def test_auto_takes_the_gpu_for_large_endgames_that_fit(card, monkeypatch):
@@ -136,9 +137,13 @@ def test_a_fault_after_the_self_check_cannot_pass_for_a_solution(card, small_blo
     assert result["stop_reason"] == "iteration_limit" and result["exploitability_pct"] > 0.1
 
 
-def test_beliefs_that_nearly_always_clash_are_solved_in_float64(card):
-    outcome = run(spec_with("Ts 3h 2h 5c 9s", "AsAh,QQ:1e-7", "AsKs,JJ:1e-7"), device="gpu")
+def test_beliefs_that_nearly_always_clash_are_solved_in_float64(card, monkeypatch):
+    spec = spec_with("Ts 3h 2h 5c 9s", "AsAh,QQ:1e-7", "AsKs,JJ:1e-7")
+    outcome = run(spec, device="gpu")
     assert (outcome.stop_reason, card.launches) == ("target", 0)
+    monkeypatch.setattr(estimate, "MAX_NONZEROS", 10)
+    with pytest.raises(TooLargeError, match="clash"):
+        run(spec, device="gpu")
 
 
 def test_limits_and_cancellation(card, small_blocks):

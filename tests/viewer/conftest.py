@@ -18,6 +18,13 @@ OFFLINE_FLAGS = (
     "--disable-component-update",
     "--disable-sync",
 )
+# True if the page had another key, and so must load again.
+_FORGET_ALL_BUT_THE_KEY = """key => {
+    const had = sessionStorage["endgame.1.key"];
+    sessionStorage.clear();
+    sessionStorage["endgame.1.key"] = key;
+    return had !== key;
+}"""
 
 
 @pytest.fixture(scope="package")
@@ -46,7 +53,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def window(browser, service):
-    """One page for every test, since a new one costs a process and cold caches."""
+    """One page for every test, since loading it costs more than most tests do."""
     context = browser.new_context(base_url=service.url, reduced_motion="reduce")
     context.grant_permissions(["clipboard-read", "clipboard-write"])
     context.set_default_timeout(PATIENCE_MS)
@@ -54,27 +61,22 @@ def window(browser, service):
 
 
 @pytest.fixture
-def page(window, service):
-    """Holds the key and nothing else. A script error, a breach of the policy or an outside request fails."""
+def page(window):
+    """Holds the key and no draft. A script error fails the test, as does anything that the policy blocks."""
     faults = []
-
-    def note_request(request):
-        if not request.url.startswith((service.url, f"blob:{service.url}")):
-            faults.append(request.url)
 
     def note_message(message):
         if message.type == "error" and not message.text.startswith("Failed to load resource"):
             faults.append(message.text)
 
-    listeners = {"request": note_request, "console": note_message, "pageerror": lambda e: faults.append(e)}
-    window.set_viewport_size(LAPTOP)
-    window.goto("/viewer/icon.svg")
-    window.evaluate(
-        "key => { localStorage.clear(); sessionStorage.clear(); sessionStorage['endgame.1.key'] = key }",
-        json.dumps(KEY),
-    )
+    listeners = {"console": note_message, "pageerror": lambda error: faults.append(error)}
     for event, listener in listeners.items():
         window.on(event, listener)
+    window.set_viewport_size(LAPTOP)
+    window.goto("/#/nowhere")
+    window.wait_for_selector("text=There is no such page")
+    if window.evaluate(_FORGET_ALL_BUT_THE_KEY, json.dumps(KEY)):
+        window.reload()
     yield window
     for event, listener in listeners.items():
         window.remove_listener(event, listener)

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 KEY = "viewer-test-key"
 PATIENCE_MS = 15_000
-LAPTOP = {"width": 1366, "height": 768}
+LAPTOP = {"width": 1180, "height": 680}
 PHONE = {"width": 360, "height": 740}
 
 TURN = {
@@ -19,7 +19,7 @@ TURN = {
 
 
 def open_form(page):
-    page.goto("/")
+    page.goto("/#/")
     settle(page)
 
 
@@ -47,7 +47,7 @@ def arrive(page, line):
 
 
 def choose(page, name):
-    page.get_by_role("radio", name=name, exact=True).check()
+    page.check(f'.choice label:has(:text-is("{name}")) input')
 
 
 def rows(page, key):

@@ -109,7 +109,7 @@ def seen_as(colour, vision):
 
 
 def test_colour_blind_readers_can_tell_the_colours_apart(page):
-    page.goto("/#/nowhere")
+
     actions, heat, shift = page.evaluate(
         """async () => {
             const { actionColours, heat, shift } = await import("./viewer/js/palette.js");

@@ -123,7 +123,7 @@ def test_from_the_form_to_a_river_node_of_a_turn_solve(page, service):
     size = service.client.post("/v1/estimates", json=spec).json()
     assert f"{size['sequences']:,}" in page.inner_text(".outlook")
 
-    page.get_by_role("button", name="Solve", exact=True).click()
+    page.click(".launch .primary")
     arrive(page, "")
     solve_id = size["id"]
     assert page.url.endswith(f"#/solves/{solve_id}")

@@ -59,3 +59,10 @@ def test_a_servable_file_outside_the_folder_is_not_found(keyless, tmp_path):
     (outside := tmp_path / "outside.js").write_text("1")
     for name in (outside.as_posix(), "..%2F" * len(STATIC.parts) + outside.as_posix()):
         assert keyless.get(f"/viewer/{name}").status_code == 404
+
+
+def test_the_api_documentation_names_only_files_of_the_service(keyless):
+    links = re.findall(r'(?:href|src)="([^"]+)"', keyless.get("/docs").text)
+    assert len(links) >= 2
+    for link in links:
+        assert re.match(r"/\w", link) and keyless.get(link).status_code == 200

@@ -54,7 +54,7 @@ def test_errors_stand_beside_their_fields_until_mended(page):
 def test_a_refused_post_goes_to_its_field_and_the_draft_outlasts_a_reload(page):
     open_form(page)
     fill(page, {"beliefs.oop": "QsQh"})
-    page.get_by_role("button", name="Solve", exact=True).click()
+    page.click(".launch .primary")
     expect(page.locator("[name='beliefs.oop']")).to_be_focused()
     expect(error_beside(page, "beliefs.oop")).to_contain_text("blocks")
     page.reload()
@@ -84,7 +84,6 @@ def test_written_range_text_reads_back_as_the_same_weights(page):
     rng = np.random.default_rng(9)
     samples = [parse_range(text)[0] for text in ("random", "22+,A2s+,K9o-K3o:0.3,32s,32o")]
     samples += [rng.choice([0, 0.5, 1], 1326, p=[0.02, 0.02, 0.96]), rng.random(1326) ** 20]
-    page.goto("/#/solves")
     texts = page.evaluate(
         """async samples => {
             const { HANDS } = await import("./viewer/js/cards.js");

@@ -4,36 +4,39 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.viewer.driving import arrive, error_beside, open_form, settle
+from tests.viewer.driving import arrive, open_form
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
 # No spaces, commas or colons, so that errors quote it whole.
 MARKUP = '"><u>x</u>'
+# In the page, because thirty round trips through the driver cost seconds.
+SUBMIT_EACH_FIELD = """async markup => {
+    const form = document.querySelector(".spec");
+    const errors = {};
+    for (const field of form.querySelectorAll(":is(input, textarea)[name]:not([type=checkbox])")) {
+        if (field.closest("[hidden]")) continue;
+        const good = field.value;
+        field.value = field.name === "extra" ? JSON.stringify({ [markup]: 1 }) : markup;
+        field.dispatchEvent(new Event("input", { bubbles: true }));
+        form.requestSubmit();
+        while (form.ariaBusy) await new Promise(resolve => setTimeout(resolve, 20));
+        const error = document.getElementById(`error-${field.name}`).textContent;
+        errors[field.name] = document.querySelector("u") ? "became an element" : error;
+        field.value = good;
+    }
+    return errors;
+}"""
 
 
 def test_markup_typed_into_any_field_stays_text(page):
     open_form(page)
-    page.get_by_text("Locks and other settings").click()
-    fields = page.locator(".spec :is(input, textarea)[name]:not([type=checkbox])")
-    untried = set(fields.evaluate_all("all => all.map(field => field.name)"))
-    assert len(untried) > 25
-    for apart in (False, True):
-        page.set_checked("[name=apart]", apart)
-        shown = fields.evaluate_all(
-            "all => all.filter(field => field.checkVisibility()).map(field => field.name)"
-        )
-        for name in sorted(untried.intersection(shown)):
-            untried.remove(name)
-            field = page.locator(f'[name="{name}"]')
-            good = field.input_value()
-            field.fill('{"<u>x</u>": 1}' if name == "extra" else MARKUP)
-            page.evaluate("document.querySelector('.spec').requestSubmit()")  # sooner than the estimate
-            expect(error_beside(page, name)).to_contain_text("<u" if name != "board" else "'\">'")
-            assert page.locator("u").count() == 0
-            field.fill(good)
-    assert not untried
-    settle(page)
+    errors = page.evaluate(SUBMIT_EACH_FIELD, MARKUP)
+    page.check("[name=apart]")
+    errors |= page.evaluate(SUBMIT_EACH_FIELD, MARKUP)
+    assert len(errors) == page.locator(".spec [name]:not(select, [type=checkbox])").count() > 25
+    assert "'\">'" in errors.pop("board")  # cards are read two letters at a time
+    assert [name for name, error in errors.items() if MARKUP not in error] == []
 
 
 def test_markup_in_the_address_stays_text(page, turn_id):
@@ -55,9 +58,7 @@ def test_markup_in_the_address_stays_text(page, turn_id):
         expect(page.locator(".message h2")).to_have_text("There is no such page")
 
 
-def test_the_browser_refuses_to_parse_strings_as_markup(browser, service):
-    page = browser.new_page()
-    page.goto(f"{service.url}/#/nowhere")
-    with pytest.raises(Exception, match="TrustedHTML"):
-        page.evaluate("document.body.innerHTML = '<u>x</u>'")
-    page.close()
+def test_the_browser_refuses_to_parse_strings_as_markup(window):
+    window.goto("/#/nowhere")
+    with window.expect_console_message(), pytest.raises(Exception, match="TrustedHTML"):
+        window.evaluate("document.body.innerHTML = '<u>x</u>'")

@@ -62,6 +62,7 @@ def test_the_key_is_asked_for_kept_for_the_tab_and_forgotten(page, turn_id):
         page.keyboard.press("Enter")
 
     page.evaluate("sessionStorage.clear()")
+    page.reload()
     page.goto(f"/#/solves/{turn_id}?line=x")
     enter("wröng ♠")
     expect(page.locator("#key-error")).to_contain_text("does not accept")

@@ -5,8 +5,9 @@ const formats = new Map();
 function number(value, options) {
   if (!Number.isFinite(value)) return "–";
   const key = JSON.stringify(options);
-  if (!formats.has(key))
+  if (!formats.has(key)) {
     formats.set(key, new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }));
+  }
   return formats.get(key).format(value).replace("-", "−");
 }
 

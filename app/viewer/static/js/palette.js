@@ -4,7 +4,7 @@ const FOLD = "#3f55cf";
 const PASSIVE = "#31b0a0";
 const WAGERS = ["#fff3c4", "#f8c64c", "#e06a26", "#a51f48", "#621450"]; // smallest to largest
 const HEAT = ["#3a2560", "#35558c", "#23878c", "#5cae5c", "#c9c22f"];
-const SHIFT = ["#b5590f", "#262c38", "#2f6fd0"];
+const SHIFT = ["#a34e0b", "#262c38", "#2963c0"];
 
 export const RANGE = "#64779c";
 

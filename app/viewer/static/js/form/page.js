@@ -70,7 +70,7 @@ export async function formPage(root, { params }, leaving) {
     const input = showProblem(form, problem);
     const pointer =
       input && h("button.link", { type: "button", onclick: () => input.focus() }, "Show the field");
-    fill(outlook, h("p.error", problem.message), pointer);
+    fill(outlook, h("p.error", input ? format.advice(problem) : problem.message), pointer);
     return input;
   }
 

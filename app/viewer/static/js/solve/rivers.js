@@ -35,7 +35,7 @@ export function riverReport(scene) {
       "p.hint",
       `Under each card: ${format.player(player)}'s EV against the mean of all rivers, ${format.chips(mean, report.pot)}.${mixes}`,
     ),
-    table("River cards", columns(scene), rivers, scene.orders.rivers, (river) => ({
+    table("River cards", columns(scene, addressOf), rivers, scene.orders.rivers, (river) => ({
       "data-river": river.card,
       "aria-current": river.card === dealt && "true",
     })),
@@ -62,7 +62,9 @@ function picker(rivers, pot, dealt, addressOf) {
   });
 }
 
-function columns({ rivers: { rivers, pot }, player }) {
+function columns({ rivers: { rivers, pot }, player }, addressOf) {
+  // The deck is the keyboard's way to a card, so these links are no tab stops.
+  const link = (river) => h("a", { href: addressOf(river.card), tabindex: -1 }, card(river.card));
   const ev = (name) => ({
     name: `${format.player(name)} EV`,
     value: (river) => river.ev[name],
@@ -73,7 +75,7 @@ function columns({ rivers: { rivers, pot }, player }) {
       name: "River",
       rising: true,
       value: (river) => cardOrder(river.card),
-      show: (river) => card(river.card),
+      show: link,
     },
     ...actionColumns(rivers[0].actions),
     ...PLAYERS.map(ev),

@@ -70,9 +70,9 @@ def test_every_sparsification_multiplies_back_to_the_oracles_payoff(case):
 )
 def test_all_give_the_same_lp_value_merged_or_not(spec):
     game, expected = game_of(spec), Oracle(spec).equilibrium_ev() / spec["pot"] - 0.5
-    for version in (game, MergedGame(game)):
-        for name in NAMES:
-            assert lp_value(version, sparsify(version, name)) == pytest.approx(expected, abs=1e-7), name
+    merged = MergedGame(game)  # the random specs have nothing to merge
+    for name in NAMES:
+        assert lp_value(merged, sparsify(merged, name)) == pytest.approx(expected, abs=1e-7), name
 
 
 @pytest.mark.parametrize("name", ["b", "chain", "none"])

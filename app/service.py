@@ -13,11 +13,12 @@ from typing import Literal, TypeVar, cast
 from fastapi import Request
 
 from app.admission import order_for
+from app.effort import MOST_WAITING, Turnstile
 from app.lookups import LookupCache, Opened
 from app.metrics import Metrics
 from app.problems import Problem
 from app.settings import Settings
-from poker.spec import Spec, parse_spec
+from poker.spec import Spec, load_spec, parse_spec
 from poker.values import quote
 from solvers.estimate import estimate
 from solvers.solution.decision import Decision
@@ -48,9 +49,11 @@ class Service:
         self._cache = LookupCache()
         self.changes = Changes(redis_url, self._cache.forget)
         self._janitor = Janitor(self.store, settings.cache_lifetime_s, settings.unserved_s)
-        # Apart, so that a burst of large specs leaves threads for look-ups.
+        self.turnstile = Turnstile()
+        # Apart, so that a burst of one kind of work leaves threads for the others.
         self._readers = ThreadPoolExecutor(32, "read")
-        self._parsers = ThreadPoolExecutor(4, "parse")
+        self._parsers = ThreadPoolExecutor(MOST_WAITING + 4, "parse")
+        self._writers = ThreadPoolExecutor(2, "write")
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -61,7 +64,7 @@ class Service:
             for task in tasks:
                 task.cancel()
             await asyncio.wait(tasks, timeout=1)
-            for threads in (self._readers, self._parsers):
+            for threads in (self._readers, self._parsers, self._writers):
                 threads.shutdown(wait=False, cancel_futures=True)
 
     def release_waiters(self) -> None:
@@ -76,9 +79,20 @@ class Service:
         """For work whose size the caller chooses: parsing, building a tree."""
         return await asyncio.get_running_loop().run_in_executor(self._parsers, work)
 
+    async def write(self, work: Callable[[], Result]) -> Result:
+        """For long replies, which take milliseconds."""
+        return await asyncio.get_running_loop().run_in_executor(self._writers, work)
+
+    def load(self, body: bytes) -> Spec:
+        """Blocks."""
+        with self.turnstile.for_body(body):
+            return load_spec(body)
+
     def order(self, spec: Spec) -> Order:
         """Blocks. Raises InputError for a spec past a limit."""
-        return order_for(spec, estimate(spec), self.store.roster.workers(), self.settings)
+        with self.turnstile.for_tree(spec):
+            size = estimate(spec)
+        return order_for(spec, size, self.store.roster.workers(), self.settings)
 
     def submit(self, solve_id: str, make_order: Callable[[], Order]) -> tuple[Solve | None, bool]:
         """Blocks. The solve if it was known, and whether this call queued it."""
@@ -135,10 +149,12 @@ class Service:
             self._cache.keep_decision(opened, line, decision)
         return decision
 
-    async def with_reader(self, solve_id: str, work: Callable[[SolutionReader], Result]) -> Result:
+    async def with_reader(
+        self, solve_id: str, work: Callable[[SolutionReader], Result], *, long: bool = False
+    ) -> Result:
         """Run `work` on a finished solve's reader, in a thread."""
-        opened = await self.open(solve_id)
-        return await self.read(lambda: self._guarded(opened.solve, lambda: work(opened.reader)))
+        opened, run = await self.open(solve_id), self.write if long else self.read
+        return await run(lambda: self._guarded(opened.solve, lambda: work(opened.reader)))
 
     async def open(self, solve_id: str) -> Opened:
         """404 for an unknown solve, 409 for one without a result."""

@@ -43,7 +43,10 @@ class Janitor:
             self._troubled_since = {}
 
     def _greet(self) -> None:
-        policy = self._store.redis.info("memory").get("maxmemory_policy", "noeviction")
+        about = self._store.redis.info()
+        if int(str(about.get("redis_version", "7")).split(".")[0]) < 7:
+            raise StoreError(f"it is Redis {about['redis_version']}, and the service needs 7 or later")
+        policy = about.get("maxmemory_policy", "noeviction")
         if policy.startswith("allkeys"):
             log.warning("maxmemory-policy is %s, which can evict accepted jobs: set noeviction", policy)
         if self._complained:

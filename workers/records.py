@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import orjson
 from redis import Redis
 
 from workers.ledger import PREFIX
@@ -12,6 +13,13 @@ from workers.ledger import PREFIX
 CHUNK_BYTES = (1 << 19) - 64
 _CHUNKS_A_TRIP = 4
 _UNFINISHED_LIFETIME_S = 600
+# One command, since the client spends longer on each command of a pipeline than the server does on all.
+_READ = """#!lua flags=no-writes
+local ranges, parts = cjson.decode(ARGV[2]), {}
+for at = 1, #ranges, 3 do
+  parts[#parts + 1] = redis.call('GETRANGE', ARGV[1] .. ranges[at], ranges[at + 1], ranges[at + 2])
+end
+return parts"""
 
 
 class RecordLostError(Exception):
@@ -27,17 +35,15 @@ class Record:
     def read(self, spans: Sequence[tuple[int, int]]) -> list[bytes]:
         """The bytes of each (offset, length), cut short at the record's end, in one round trip."""
         wanted = [(offset, min(offset + length, self.size)) for offset, length in spans]
-        pipeline = self.redis.pipeline(transaction=False)
+        ranges: list[int] = []
         counts = []
         for start, stop in wanted:
             indices = range(start // CHUNK_BYTES, -(-stop // CHUNK_BYTES)) if stop > start else range(0)
             for index in indices:
                 base = index * CHUNK_BYTES
-                pipeline.getrange(
-                    _key(self.ticket, index), max(start - base, 0), min(stop - base, CHUNK_BYTES) - 1
-                )
+                ranges += (index, max(start - base, 0), min(stop - base, CHUNK_BYTES) - 1)
             counts.append(len(indices))
-        replies = iter(pipeline.execute())
+        replies = iter(self.redis.eval(_READ, 0, _key(self.ticket, ""), orjson.dumps(ranges)))
         found = [b"".join(islice(replies, count)) for count in counts]
         if any(len(data) < stop - start for data, (start, stop) in zip(found, wanted, strict=True)):
             raise RecordLostError
@@ -63,7 +69,7 @@ def write_record(
     return True
 
 
-def _key(ticket: str, index: int) -> str:
+def _key(ticket: str, index: int | str) -> str:
     return f"{PREFIX}record:{ticket}:{index}"
 
 

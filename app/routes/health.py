@@ -14,7 +14,7 @@ router = APIRouter(tags=["operations"])
 
 
 @router.get("/healthz", summary="Liveness", response_model=schemas.Health)
-async def get_health() -> Response:
+async def get_health(_request: Request) -> Response:
     return json_response({"status": "ok"})
 
 

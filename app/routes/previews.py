@@ -12,7 +12,7 @@ from poker.cards import HAND_NAMES, blocked_hands, parse_board
 from poker.counting import count_tree
 from poker.errors import InputError, TooLargeError
 from poker.ranges import format_range, parse_range
-from poker.spec import Spec, decode_json, load_spec
+from poker.spec import Spec, decode_json
 from poker.values import read_object
 from solvers.estimate import estimate
 
@@ -30,8 +30,9 @@ async def post_estimate(request: Request) -> Response:
     service, body = service_of(request), await request.body()
 
     def measure() -> Json:
-        spec = load_spec(body)
-        return {"id": spec.id, "warnings": spec.warnings} | _measure(service, spec)
+        spec = service.load(body)
+        with service.turnstile.for_tree(spec):
+            return {"id": spec.id, "warnings": spec.warnings} | _measure(service, spec)
 
     return json_response(await service.compute(measure))
 
@@ -43,8 +44,13 @@ async def post_estimate(request: Request) -> Response:
     openapi_extra=schemas.request_body(schemas.RangeRequest.__name__),
 )
 async def post_range(request: Request) -> Response:
-    body = await request.body()
-    return json_response(await service_of(request).compute(lambda: _read_range(body)))
+    service, body = service_of(request), await request.body()
+
+    def read() -> Json:
+        with service.turnstile.for_body(body):
+            return _read_range(body)
+
+    return json_response(await service.compute(read))
 
 
 def _measure(service: Service, spec: Spec) -> Json:

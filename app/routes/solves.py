@@ -11,7 +11,7 @@ from app.documents import Json, solve_document
 from app.problems import documented
 from app.service import MAX_WAIT_S, not_found, require_id, service_of
 from app.wire import json_response
-from poker.spec import Spec, load_spec
+from poker.spec import Spec
 from workers.store import Solve
 
 router = APIRouter(prefix="/v1/solves", tags=["solves"])
@@ -48,7 +48,7 @@ async def post_solve(request: Request, wait: Wait = 0) -> Response:
     service, body = service_of(request), await request.body()
 
     def submit() -> tuple[Spec, Solve | None, bool]:
-        spec = load_spec(body)
+        spec = service.load(body)
         return spec, *service.submit(spec.id, lambda: service.order(spec))
 
     spec, solve, queued = await service.compute(submit)

@@ -27,15 +27,27 @@ async def get_strategy(
     if 0 < len(hand) <= len("10s10h"):
         return json_response(decision.document(hand))
     # A thousand hands take milliseconds, which would hold up the one-hand look-ups.
-    return await service.compute(lambda: json_response(decision.document(hand or None)))
+    return await service.write(lambda: json_response(decision.document(hand or None)))
+
+
+async def look_up(request: Request) -> Response:
+    """`get_strategy` as a plain Starlette endpoint. Any text will do for each of its parameters."""
+    query = request.query_params
+    return await get_strategy(
+        request, request.path_params["id"], query.get("line", ""), query.get("hand", "")
+    )
 
 
 @router.get("/{id}/beliefs", summary="Both ranges at a line", response_model=Json)
 async def get_beliefs(request: Request, id: str, line: Line = "") -> Response:
-    return await service_of(request).with_reader(id, lambda reader: json_response(reader.beliefs(line)))
+    return await service_of(request).with_reader(
+        id, lambda reader: json_response(reader.beliefs(line)), long=True
+    )
 
 
 @router.get("/{id}/rivers", summary="What each river card changes", response_model=Json)
 async def get_rivers(request: Request, id: str, line: Line = "") -> Response:
     """For a line of a turn solve that ends the turn's betting, or has `*` for the card."""
-    return await service_of(request).with_reader(id, lambda reader: json_response(reader.river_report(line)))
+    return await service_of(request).with_reader(
+        id, lambda reader: json_response(reader.river_report(line)), long=True
+    )

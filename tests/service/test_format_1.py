@@ -1,0 +1,54 @@
+"""A store as the first release wrote it must be served by every later one. Never regenerate the sample."""
+
+import base64
+import json
+import time
+import zlib
+from pathlib import Path
+
+import pytest
+
+SAMPLE = json.loads(Path(__file__).with_name("format_1.json").read_text())
+
+
+def restore(service, entry, index):
+    solve_id, fields = entry["id"], entry["hash"]
+    with service.redis().pipeline() as pipeline:
+        pipeline.hset(f"endgame:solve:{solve_id}", mapping=fields)
+        for report in entry["history"]:
+            pipeline.rpush(f"endgame:history:{solve_id}", report)
+        for number, chunk in enumerate(entry["chunks"]):
+            pipeline.set(
+                f"endgame:record:{fields['ticket']}:{number}", zlib.decompress(base64.b64decode(chunk))
+            )
+        for name in (index, "recent"):
+            pipeline.zadd(f"endgame:{name}", {solve_id: time.time()})
+        pipeline.hincrby("endgame:totals", "cache_bytes", int(fields.get("charged", 0)))
+        pipeline.execute()
+    return solve_id
+
+
+def assert_includes(found, expected):
+    """Later releases may add members."""
+    if isinstance(expected, dict):
+        for name, value in expected.items():
+            assert_includes(found[name], value)
+    elif isinstance(expected, list):
+        for one, other in zip(found, expected, strict=True):
+            assert_includes(one, other)
+    else:
+        assert found == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_finished_solve_is_found_by_its_spec_and_reads_as_it_did(service):
+    solve_id = restore(service, SAMPLE["done"], "ended")
+    assert_includes(service.solve(SAMPLE["spec"]), SAMPLE["solve"] | {"cached": True})
+    for line, expected in SAMPLE["strategies"].items():
+        served = service.strategy(solve_id, line)
+        assert served["hands"].keys() == expected["hands"].keys()
+        assert_includes(served, expected)
+
+
+def test_an_accepted_job_is_still_run(service):
+    solve = service.get(restore(service, SAMPLE["queued"], "live"), wait=60)
+    assert solve["result"]["ev"]["oop"] == pytest.approx(50 * (1 + 101 / 201), abs=0.2)

@@ -10,8 +10,8 @@ from solvers.holdem.game import HoldemGame
 from solvers.monitor import Monitor
 
 _BATCH = 1024  # switches tried in one iteration
-_HOTTEST, _COOLING = 0.02, 0.01  # as shares of a typical hand's weight and of the first temperature
-_PROGRESS, _PATIENCE = 0.97, 2  # runs end when so many in a row leave this share of the gap
+_HOTTEST, _COOLING = 0.3, 0.002  # as shares of a typical hand's weight and of the first temperature
+_PROGRESS, _PATIENCE = 0.95, 3  # runs end when so many in a row leave this share of the gap
 _MOST_SWEEPS = 20
 _REPORT_S = 0.5
 
@@ -26,7 +26,7 @@ class Annealer:
         """Ever longer runs from the best strategy so far, until the target, a limit, or no more progress."""
         search, monitor = self._search, self._monitor
         self.descend()
-        batches, failures = 1 + 8 * search.seat.space.size // _BATCH, 0
+        batches, failures = 1 + 4 * search.seat.space.size // _BATCH, 0
         while (
             search.gap_pct > monitor.target_pct
             and failures < _PATIENCE
@@ -38,7 +38,7 @@ class Annealer:
             failures = failures + 1 if search.gap_pct > _PROGRESS * gap_pct else 0
             # A run that is cut short ends hot, and is wasted.
             affordable = 0.7 * batches * monitor.remaining_s / (monitor.elapsed_s - started_s)
-            batches = int(min(3 * batches, affordable, (monitor.max_iterations - monitor.iterations) / 2))
+            batches = int(min(2 * batches, affordable, (monitor.max_iterations - monitor.iterations) / 2))
 
     def descend(self, state: State | None = None) -> None:
         """Make every single switch that helps, or that costs nothing and is more sensible."""

@@ -31,8 +31,11 @@ class Candidates:
     def plan(self) -> Floats:
         return self.seat.plan(self.centre)
 
-    def moves(self, lightest: float) -> Moves:
-        return Moves.around(self.seat, self.centre, self.chosen, lightest)
+    def moves(self, lightest: float, paying: Flags) -> Moves:
+        """A decision with no `paying` candidate at or below it matters to nobody, so it gets no move."""
+        seat = self.seat
+        matters = seat.per_set(np.logical_or, seat.with_ancestors(self.chosen & paying))
+        return Moves.around(seat, self.centre, self.chosen & matters, lightest)
 
     def best_value(self, gains: Floats) -> float:
         return self.seat.best_value(np.where(self.chosen, gains, _NEVER))

@@ -4,12 +4,13 @@ from poker.options import SolverOptions
 from solvers.exact.limits import estimate_bytes, is_small, refusal
 from solvers.exact.stages import Enough, has_budget, run_dcfr, why_short
 from solvers.game import Game, Strategies
+from solvers.holdem.game import HoldemGame
 from solvers.monitor import Monitor
 
 __all__ = ["estimate_bytes", "refusal", "solve"]
 
 _START_PCT, _START_ITERATIONS = 5e-6, 30_000
-# Past both of these an iteration of DCFR saves HiGHS less time than it takes.
+# Past both of these an iteration of DCFR saves HiGHS less time than it takes, except on a turn.
 _ENOUGH = Enough(iterations=3_000, exploitability_pct=7e-4)
 _FALLBACK_ITERATIONS = 200
 
@@ -20,7 +21,8 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     small = is_small(game)
     if not small:
         target_pct = max(monitor.target_pct, _START_PCT)
-        monitor.best = run_dcfr(game, options, monitor, target_pct, _START_ITERATIONS, enough=_ENOUGH)
+        enough = None if isinstance(game, HoldemGame) and game.endgame.is_turn else _ENOUGH
+        monitor.best = run_dcfr(game, options, monitor, target_pct, _START_ITERATIONS, enough=enough)
     elif options.time_limit_s or options.max_iterations:
         # The simplex method has nothing to show until it ends.
         iterations = min(_FALLBACK_ITERATIONS, monitor.max_iterations // 2)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 
-from poker.arrays import Floats
+from poker.arrays import Flags, Floats
 from solvers.exact.factors import Factors
 from solvers.exact.moves import Moves
 from solvers.exact.seat import Seat
@@ -66,6 +66,12 @@ class Problem:
     def guarantee(self, player: int, plan: Floats) -> float:
         """What `plan` earns against a best response."""
         return -self.seats[1 - player].best_value(self.gains(1 - player, plan))
+
+    def paying(self, player: int, opponent_sequences: Flags) -> Flags:
+        """The sequences that end the game with one of the opponent's."""
+        # Random, so that payoffs do not cancel.
+        weights = np.random.default_rng(0).uniform(1, 2, len(opponent_sequences))
+        return np.asarray(self.gains(player, weights * opponent_sequences) != 0)
 
     def between(self, player: int, mine: Moves, theirs: Moves) -> Factors:
         """`player`'s payoff along both sets of moves."""

@@ -73,7 +73,10 @@ def _correct(problem: Problem, standing: _Standing, monitor: Monitor) -> None:
     ]
     programs = Programs(problem, problem.both_gains((sides[0].plan, sides[1].plan)), scale)
     while not monitor.reached_target:
-        moves = sides[0].moves(lightest(scale)), sides[1].moves(lightest(scale))
+        first, second = (
+            sides[p].moves(lightest(scale), problem.paying(p, sides[1 - p].chosen)) for p in (0, 1)
+        )
+        moves = first, second
         if (plans := programs.solve(moves, monitor, toll=toll)) is None:
             return
         gains = problem.both_gains(plans)

@@ -38,8 +38,9 @@ def _vertex_of(problem: Problem, player: int, plans: Plans, monitor: Monitor) ->
     )
     centres = (mine.plan, rows.plan)
     programs = Programs(problem, problem.both_gains((centres[player], centres[other])), SCALE, primal=player)
+    paying = problem.paying(other, plans[player] > 0)
     while True:
-        sides = mine, rows.moves(LIGHTEST)
+        sides = mine, rows.moves(LIGHTEST, paying)
         if (solution := programs.solve((sides[player], sides[other]), monitor)) is None:
             return None
         gains = problem.gains(other, solution[player])

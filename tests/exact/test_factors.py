@@ -25,7 +25,11 @@ def test_the_payoff_between_moves_is_the_games_own(name, player):
     moves = []
     for seat in problem.seats:
         behaviour = normalise(seat.space, random.random(seat.space.size))
-        moves.append(Candidates.of(seat, seat.plan(behaviour), seat.likeliest(behaviour), 0.1).moves(0.0))
+        moves.append(
+            Candidates.of(seat, seat.plan(behaviour), seat.likeliest(behaviour), 0.1).moves(
+                0.0, behaviour > 0
+            )
+        )
         constraints, _ = seat.space.constraints()
         assert not (constraints @ moves[-1].directions).toarray().any()
     mine, theirs = moves[player], moves[1 - player]

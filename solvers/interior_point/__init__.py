@@ -23,7 +23,7 @@ from solvers.monitor import Monitor
 from solvers.operators import choose_payoff
 from solvers.treeplex import best_values, normalise, to_plan
 
-PATIENCE = 25
+PATIENCE = 40
 MAX_KRYLOV_STEPS = 20_000  # for one Newton step
 LOOSEST, TIGHTEST = 0.1, 1e-3  # how little a direction may still change when it counts as converged
 MAX_ENTRIES = 6_000_000  # a step is two products and a line search more

@@ -12,6 +12,7 @@ from poker.arrays import Floats
 
 Product = Callable[[Floats], Floats]
 SOLVED = 1e-24  # of the squared norm of the first residual
+BREAKDOWN = 1e-9
 
 
 def conjugate_gradient(times: Product, right_side: Floats, diagonal: Floats) -> Iterator[Floats]:
@@ -24,7 +25,8 @@ def conjugate_gradient(times: Product, right_side: Floats, diagonal: Floats) -> 
     smoothed, smoothed_residual = solution.copy(), residual.copy()
     direction = inverse * residual
     rho, solved = float(residual @ direction), SOLVED * float(residual @ (metric * residual))
-    while rho:
+    # In a symmetric game the two players' terms of ρ cancel, and CG breaks down.
+    while abs(rho) > BREAKDOWN * float(residual @ (metric * residual)):
         image = times(direction)
         curvature = float(direction @ image)
         if not curvature or not math.isfinite(step := rho / curvature):

@@ -14,6 +14,7 @@ REGULARISATION = 5.0  # γ² over μ. Pays fixes γ for a target; tied to μ, it
 TO_BOUNDARY = 0.9
 NEIGHBOURHOOD = 1e-3  # no product z s falls below this share of their mean
 RESIDUAL_ALLOWED = 0.01  # of zᵀs: a dual residual this small need not fall
+RESIDUAL_FALL = 0.5  # else a full step must take this share off its square
 SHORTEST_STEP = 1e-3
 
 
@@ -33,12 +34,15 @@ class NewtonSystem:
         self._saddle, self._z, self._s = saddle, plans, slacks
         self._gap = float(plans[1:] @ slacks[1:])
         mu = self._gap / (len(plans) - 1)
-        self._theta = slacks / plans + REGULARISATION * mu
+        self._gamma_squared = REGULARISATION * mu
+        self._theta = slacks / plans + self._gamma_squared
         self._split = choose_split(saddle.space, self._theta)
-        self._aim = centring * mu / plans
         utilities = saddle.gradient(plans)
-        self._right_side = saddle.signs * reduce(self._split, utilities + self._aim)
         self._residual = reduce(self._split, utilities + slacks)
+        # μ must not outrun the dual residual, or the steps grow short.
+        lag = self._squared_norm(self._residual) / self._gap
+        self._aim = max(centring, min(lag, 1.0)) * mu / plans
+        self._right_side = saddle.signs * reduce(self._split, utilities + self._aim)
 
     def iterates(self, krylov: str) -> Iterator[Floats]:
         """Ever better u. CG is preconditioned with the indefinite J Θ₂, and MINRES with Θ₂."""
@@ -47,17 +51,19 @@ class NewtonSystem:
         return minres(self._times, self._right_side, self._theta)
 
     def line_search(self, reduced: Floats) -> Move:
-        """The longest step along u that stays near the central path and does not spoil the dual residual."""
+        """The longest step along u that stays near the central path and lowers the dual residual."""
         z, s = self._z, self._s
         plans = expand(self._split, reduced)
         slacks = self._aim - s - s / z * plans
         slacks[0] = 0
-        change = reduce(self._split, self._saddle.gradient(plans) + slacks)
-        allowed = max(self._squared_norm(self._residual), RESIDUAL_ALLOWED * self._gap)
+        # Of the regularised equation: the part that γ² leaves is for later steps to remove.
+        change = reduce(self._split, self._saddle.gradient(plans) + slacks - self._gamma_squared * plans)
+        before = self._squared_norm(self._residual)
         length = TO_BOUNDARY / max(-float((plans / z).min()), -float((slacks / s).min()), TO_BOUNDARY)
         while length > SHORTEST_STEP:
             products = ((z + length * plans) * (s + length * slacks))[1:]
             is_central = products.min() >= NEIGHBOURHOOD * products.mean()
+            allowed = max((1 - RESIDUAL_FALL * length) * before, RESIDUAL_ALLOWED * self._gap)
             if is_central and self._squared_norm(self._residual + length * change) <= allowed:
                 return Move(plans, slacks, length)
             length *= 0.7

@@ -3,12 +3,14 @@
 import math
 from array import array
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from scipy.sparse import coo_array
 
+from poker.arrays import Floats, Ints
 from poker.errors import InputError, TooLargeError
+from poker.jit import jit
 from solvers.games.extensive import CHANCE, TERMINAL, Chance, Decision, GameTree, Label, Rules
 from solvers.games.sparse import SparseGame
 from solvers.treeplex import Treeplex
@@ -21,31 +23,19 @@ def check_size(name: str, nodes: float, max_nodes: int = MAX_NODES) -> None:
         raise TooLargeError("game", f"{name} has more than {max_nodes:,} nodes; choose a smaller game")
 
 
-class _SpaceBuilder:
+class _InformationSets:
     """Numbers one player's information sets as they are met, which puts parents before children."""
 
     def __init__(self, player: int) -> None:
         self.player = player
         self.index: dict[Hashable, int] = {}
         self.labels: list[Label] = []
-        self.parent = array("i")
-        self.first = array("i", [1])
 
-    def visit(self, node: Decision, parent: int) -> int:
+    def visit(self, node: Decision) -> int:
         index = self.index.setdefault(node.knowledge, len(self.labels))
-        width = len(node.children)
         if index == len(self.labels):
             self.labels.append(Label(node.knowledge, node.actions))
-            self.parent.append(parent)
-            self.first.append(self.first[-1] + width)
-        elif self.parent[index] != parent:
-            raise InputError(
-                "game",
-                f"player {self.player + 1} lacks perfect recall: the nodes of information set "
-                f"{node.knowledge!r} follow different moves of their own; only games with perfect recall "
-                "can be solved",
-            )
-        elif self.first[index + 1] - self.first[index] != width:
+        elif len(self.labels[index].actions) != len(node.actions):
             raise InputError(
                 "game",
                 f"the nodes of player {self.player + 1}'s information set {node.knowledge!r} "
@@ -53,8 +43,41 @@ class _SpaceBuilder:
             )
         return index
 
-    def space(self) -> Treeplex:
-        return Treeplex(np.array(self.parent, dtype=np.int32), np.array(self.first, dtype=np.int32))
+    def space(self, tree: GameTree) -> tuple[Treeplex, Ints]:
+        """The treeplex, and the player's latest sequence at each node."""
+        first = np.cumsum([1, *(len(label.actions) for label in self.labels)], dtype=np.int32)
+        latest, own = _latest_sequences(tree, self.player, first), tree.mover == self.player
+        sets, parents = tree.information_set[own], latest[own]
+        parent = np.zeros(len(self.labels), dtype=np.int32)
+        parent[sets] = parents
+        if len(forgetful := sets[parent[sets] != parents]):
+            raise InputError(
+                "game",
+                f"player {self.player + 1} lacks perfect recall: the nodes of information set "
+                f"{self.labels[forgetful.min()].knowledge!r} follow different moves of their own; "
+                "only games with perfect recall can be solved",
+            )
+        return Treeplex(parent, first), latest
+
+
+@jit
+def _latest_sequences(tree: GameTree, player: int, first: Ints) -> Ints:
+    latest = np.zeros_like(tree.mover)
+    for node in range(len(latest)):
+        for action in range(tree.width[node]):
+            is_own = tree.mover[node] == player
+            sequence = first[tree.information_set[node]] + action if is_own else latest[node]
+            latest[tree.first_child[node] + action] = sequence
+    return latest
+
+
+@jit
+def _chance_reach(tree: GameTree) -> Floats:
+    reach = tree.probability.copy()
+    for node in range(len(reach)):
+        for child in range(tree.first_child[node], tree.first_child[node] + tree.width[node]):
+            reach[child] *= reach[node]
+    return reach
 
 
 def _check_move(node: Chance | Decision) -> None:
@@ -68,6 +91,41 @@ def _check_move(node: Chance | Decision) -> None:
         raise InputError("game", f"{node.knowledge!r} needs one or more actions, and a child for each")
 
 
+def _walk(
+    name: str, rules: Rules, start: object, players: Sequence[_InformationSets], limit: int
+) -> GameTree:
+    """Breadth first, so that the children of a node are numbered in a run."""
+    moves, payoffs = array("i"), array("d")  # node, mover, width and information set of each move
+    chance_children, chance_odds = array("i"), array("d")
+    waiting, count = deque([start]), 1
+    while waiting:
+        node = rules(waiting.popleft())
+        if not isinstance(node, tuple):
+            payoffs.append(node)
+            continue
+        _check_move(node)
+        place, width = count - len(waiting) - 1, len(node.children)
+        if isinstance(node, Chance):
+            moves.extend((place, CHANCE, width, -1))
+            chance_children.extend(range(count, count + width))
+            chance_odds.extend(node.probabilities)
+        else:
+            moves.extend((place, node.player, width, players[node.player].visit(node)))
+        count += width
+        check_size(name, count, limit)
+        waiting.extend(node.children)
+
+    table, columns = np.array(moves).reshape(-1, 4), np.empty((3, count), dtype=np.int32)
+    columns.T[:] = TERMINAL, 0, -1
+    columns[:, table[:, 0]] = table[:, 1:].T
+    mover, widths, information_set = columns
+    first_child = np.cumsum(widths, dtype=np.int32) - widths + 1
+    tree = GameTree(mover, first_child, widths, information_set, np.ones(count), np.zeros(count))
+    tree.probability[np.array(chance_children)] = chance_odds
+    tree.payoff[mover == TERMINAL] = payoffs
+    return tree
+
+
 def build_game(
     name: str, rules: Rules, start: object, *, scale: float | None = None, max_nodes: int = MAX_NODES
 ) -> SparseGame:
@@ -75,61 +133,15 @@ def build_game(
 
     Exploitability will be a percentage of `scale`, by default the largest payoff.
     """
-    players = (_SpaceBuilder(0), _SpaceBuilder(1))
-    mover, width, information_set = array("i"), array("i"), array("i")
-    probability, payoffs = array("d", [1.0]), array("d")
-    rows, columns, reaches = array("i"), array("i"), array("d")
-
-    # Breadth first, so that the children of a node are numbered in a run.
-    waiting = deque([(start, 0, 0, 1.0)])
-    while waiting:
-        state, row, column, reach = waiting.popleft()
-        node = rules(state)
-        if not isinstance(node, tuple):
-            mover.append(TERMINAL)
-            width.append(0)
-            information_set.append(-1)
-            payoffs.append(node)
-            rows.append(row)
-            columns.append(column)
-            reaches.append(reach)
-            continue
-        _check_move(node)
-        check_size(name, len(probability) + len(node.children), max_nodes)
-        width.append(len(node.children))
-        if isinstance(node, Chance):
-            mover.append(CHANCE)
-            information_set.append(-1)
-            probability.extend(node.probabilities)
-            moves = zip(node.children, node.probabilities, strict=True)
-            waiting.extend([(child, row, column, reach * odds) for child, odds in moves])
-            continue
-        index = players[node.player].visit(node, column if node.player else row)
-        mover.append(node.player)
-        information_set.append(index)
-        probability.extend([1.0] * len(node.children))
-        actions = enumerate(node.children, players[node.player].first[index])
-        if node.player == 0:
-            waiting.extend([(child, sequence, column, reach) for sequence, child in actions])
-        else:
-            waiting.extend([(child, row, sequence, reach) for sequence, child in actions])
-
-    widths = np.array(width, dtype=np.int32)
-    tree = GameTree(
-        mover=np.array(mover, dtype=np.int32),
-        first_child=np.cumsum(widths, dtype=np.int32) - widths + 1,
-        width=widths,
-        information_set=np.array(information_set, dtype=np.int32),
-        probability=np.array(probability),
-        payoff=np.zeros(len(mover)),
-    )
-    tree.payoff[tree.mover == TERMINAL] = payoffs
+    players = (_InformationSets(0), _InformationSets(1))
+    tree = _walk(name, rules, start, players, max_nodes)
     largest = float(np.abs(tree.payoff).max()) or 1.0
     if not math.isfinite(largest):
         raise InputError("game", f"{name} has a payoff that is not finite")
-    spaces = (players[0].space(), players[1].space())
-    entries = (np.multiply(payoffs, reaches), (np.array(rows), np.array(columns)))
-    matrix = coo_array(entries, shape=(spaces[0].size, spaces[1].size)).tocsr()
+    (first, rows), (second, columns) = (player.space(tree) for player in players)
+    paying = np.flatnonzero(tree.payoff)
+    entries = tree.payoff[paying] * _chance_reach(tree)[paying]
+    matrix = coo_array((entries, (rows[paying], columns[paying])), shape=(first.size, second.size)).tocsr()
     matrix.eliminate_zeros()
     labels = (players[0].labels, players[1].labels)
-    return SparseGame(name, spaces, matrix, tree, labels, largest, scale or largest)
+    return SparseGame(name, (first, second), matrix, tree, labels, largest, scale or largest)

@@ -27,7 +27,7 @@ class Tokens:
     def __init__(self, name: str, data: bytes) -> None:
         self._name, self._text = name, _decode(data)
         self._matches = _TOKEN.finditer(self._text)
-        self.ahead, self.offset = "", 0
+        self.ahead, self.offset, self._behind = "", 0, 0
         self.take()
 
     @property
@@ -35,14 +35,16 @@ class Tokens:
         return len(self.ahead) > 1 and self.ahead.startswith('"')
 
     def refuse(self, problem: str, offset: int | None = None) -> NoReturn:
-        line = self._text.count("\n", 0, self.offset if offset is None else offset) + 1
+        """Blames the line of `offset`, by default that of the token just taken."""
+        line = self._text.count("\n", 0, self._behind if offset is None else offset) + 1
         raise InputError(f"{self._name}, line {line}", problem)
 
     def unexpected(self, wanted: str) -> NoReturn:
-        self.refuse(f"expected {wanted}, found {quote(self.ahead) if self.ahead else 'the end of the file'}")
+        found = quote(self.ahead) if self.ahead else "the end of the file"
+        self.refuse(f"expected {wanted}, found {found}", self.offset)
 
     def take(self) -> str:
-        taken, match = self.ahead, next(self._matches, None)
+        taken, self._behind, match = self.ahead, self.offset, next(self._matches, None)
         self.ahead, self.offset = (match[0], match.start()) if match else ("", self.offset)
         return taken
 

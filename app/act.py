@@ -21,6 +21,7 @@ from poker.values import json_number
 from workers.store import Store
 
 _SMALL_BODY = 100_000  # bytes; such a body must not wait behind large trees being built
+_SHORT_LINE = 40  # moves; the reply to a longer one takes too long to write in the event loop
 
 router = APIRouter(tags=["live play"])
 
@@ -38,9 +39,12 @@ async def post_act(request: Request) -> Response:
     body, longest_s = await request.body(), service.settings.max_time_limit_s
     run = service.read if len(body) < _SMALL_BODY else service.compute
     asked = await run(lambda: read_request(body, partial(_stored_spec, service.store), longest_s))
-    if asked.solve_id:
+    if asked.names_solve:
         await _require_usable(service, asked.solve_id)
-    return json_response(_document(asked, await answer(service, asked, started)))
+    given = await answer(service, asked, started)
+    if len(asked.situation.steps) > _SHORT_LINE:
+        return await service.read(lambda: json_response(_document(asked, given)))
+    return json_response(_document(asked, given))
 
 
 @lru_cache(maxsize=256)

@@ -13,6 +13,7 @@ from poker.spec import Spec, parse_spec
 from poker.states import TableState, read_state
 from poker.values import json_number, quote, read_number, read_object, read_text
 from solvers.play.pot_odds import board_at
+from solvers.play.stages import Stage, stages_of
 from workers.play_ids import base_id
 
 FIELDS = ("endgame", "solve_id", "state", "line", "hand", "off_tree", "time_limit_s", "seed")
@@ -25,9 +26,11 @@ OffTree = Literal["resolve", "translate"]
 @dataclass(frozen=True)
 class ActRequest:
     spec: Spec
-    solve_id: str | None  # where the caller named one
+    solve_id: str
+    names_solve: bool  # the caller gave that id, and not the spec
     state: TableState | None
     situation: Situation
+    stages: list[Stage]
     hand: int
     off_tree: OffTree
     time_limit_s: float | None
@@ -36,6 +39,16 @@ class ActRequest:
     @property
     def in_range(self) -> bool:
         return bool(self.spec.beliefs[self.situation.point.player, self.hand] > 0)
+
+    @property
+    def previous_decision(self) -> str | None:
+        """The line at which the bot last acted, if it has."""
+        steps, bot = self.situation.steps, self.situation.point.player
+        own = [index for index, (point, _) in enumerate(steps) if point.player == bot]
+        if not own:
+            return None
+        is_past_card = self.situation.river is not None and steps[own[-1]][0].on_river
+        return " ".join(self.situation.line.split()[: own[-1] + is_past_card])
 
 
 def read_request(body: bytes, stored_spec: Callable[[str], Spec], longest_s: float) -> ActRequest:
@@ -63,9 +76,8 @@ def read_request(body: bytes, stored_spec: Callable[[str], Spec], longest_s: flo
         _require_same_table(state, spec)
     situation = replay(spec, state.line if state else given.get("line", ""), stacks=spec.stacks)
     situation.require_decision()
-    return ActRequest(
-        spec, solve_id, state, situation, _hand(given, state, board_at(spec, situation)), *options
-    )
+    hand, stages = _hand(given, state, board_at(spec, situation)), stages_of(spec, situation)
+    return ActRequest(spec, solve_id or spec.id, bool(solve_id), state, situation, stages, hand, *options)
 
 
 def _spec(value: object) -> Spec:

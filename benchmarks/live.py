@@ -1,12 +1,14 @@
 """Live play: refereed hands through the real service, and what translating and re-solving give away.
 
-python -m benchmarks.live [--hands 1000] [--only match|exploitability]
+python -m benchmarks.live [--hands 1000] [--only match|limits|exploitability]
 """
 
 import argparse
 import sys
 import tempfile
+import time
 from collections import defaultdict
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -15,8 +17,9 @@ import numpy as np
 
 from benchmarks.common import ROOT, add_data_option, machine, markdown_table, spec_document
 from poker.abstraction import PRESETS, parse_abstraction
-from poker.cards import card_name
+from poker.cards import HAND_NAMES, card_name
 from poker.moves import offered_moves
+from poker.spec import parse_spec
 from poker.tree import DEAL, DECISION, FOLD, IP, OOP
 from solvers.holdem.settle import settled
 from tests.live.local import LocalPlayer
@@ -24,6 +27,11 @@ from tests.live.match import Match
 from tests.service.harness import Service
 
 OPENINGS = 40
+LIMITED = (
+    ("libratus-3-wide", (0.1, 0.5)),
+    ("libratus-2-simple", (0.25, 1, 2)),
+    ("libratus-1-simple", (1, 4)),
+)
 # An endgame, and the bet that its tree lacks. A turn's lacks it on the turn.
 WITHHELD = (
     *(("libratus-3-simple", size) for size in ("25%", "75%", "200%")),
@@ -32,18 +40,22 @@ WITHHELD = (
 )
 
 
-def match_table(hands):
+@contextmanager
+def connected():
+    """A client of a fresh service. Without retries, any error ends the benchmark."""
     sys.path.insert(0, str(ROOT / "client" / "src"))
     from endgame_client import Client
 
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Service(Path(folder), log_level="info") as service,
-        Client(service.url, retries=0) as client,
-    ):
-        match = Match(client, seed=0, openings=OPENINGS)
-        for _ in range(hands):
-            match.play_hand()
+    with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as service:
+        service.await_ready(workers=2)
+        with Client(service.url, retries=0) as client:
+            yield client
+
+
+def match_table(client, hands):
+    match = Match(client, seed=0, openings=OPENINGS)
+    for _ in range(hands):
+        match.play_hand()
     times = defaultdict(list)
     for seconds, reply, _ in match.record.replies:
         times[kind_of(reply)].append(1000 * seconds)
@@ -65,6 +77,22 @@ def kind_of(reply):
     if not reply["cached"]:
         return "Waits for a solve or re-solve"
     return "From a cached solve" + ("" if reply["in_range"] else ", hand outside the beliefs")
+
+
+def limits_table(client, data):
+    rows = []
+    for name, limits in LIMITED:
+        spec = spec_document(name, data) | {"solver": {"target_exploitability_pct": 0}}
+        hand = HAND_NAMES[parse_spec(spec).beliefs[OOP].argmax()]
+        endless = client.submit(spec)["id"]
+        for limit_s in limits:
+            started = time.perf_counter()
+            reply = client.act(endgame=spec, hand=hand, time_limit_s=limit_s)
+            seconds = time.perf_counter() - started
+            reached = f"{reply['exploitability_pct']:.2g}" if reply["source"] == "solve" else "pot odds"
+            rows.append([name, limit_s, f"{seconds:.3f}", reached])
+        client.delete(endless)
+    return markdown_table(["Endgame", "Limit s", "Answered in s", "Exploitability %"], rows)
 
 
 class Exploiter:
@@ -131,13 +159,18 @@ def exploitability_table(data):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hands", type=int, default=1000)
-    parser.add_argument("--only", choices=("match", "exploitability"))
+    parser.add_argument("--only", choices=("match", "limits", "exploitability"))
     add_data_option(parser)
     options = parser.parse_args()
     print(f"{machine()}.\n")
     if options.only != "exploitability":
-        print(match_table(options.hands), end="\n\n", flush=True)
-    if options.only != "match":
+        with connected() as client:
+            if options.only != "limits":
+                print(match_table(client, options.hands), end="\n\n", flush=True)
+            if options.only != "match":
+                print("Calls with a time limit, while an endless solve of the same spec is running:\n")
+                print(limits_table(client, options.data), end="\n\n", flush=True)
+    if options.only in (None, "exploitability"):
         print("Exploitability in the game that has the withheld bet, in % of the pot:\n")
         print(exploitability_table(options.data))
 

@@ -27,6 +27,10 @@ def unhurried_id(solve_id: str) -> str:
     return stem if stem and "_" not in limit else solve_id
 
 
+def is_hurried(solve_id: str) -> bool:
+    return solve_id != unhurried_id(solve_id)
+
+
 def base_id(solve_id: str) -> str:
     """Of the solve that a re-solve builds on, or the id itself."""
     return solve_id.partition("_")[0]

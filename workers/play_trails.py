@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import orjson
 
-from workers.connection import StoreFullError
+from workers.connection import StoreError
 from workers.ledger import PREFIX
 from workers.store import Store
 
@@ -30,12 +30,13 @@ class Trails:
         return list(trail["solves"]) if trail.get("format") == _FORMAT else []
 
     def write(self, line: str, solve_ids: Sequence[str]) -> None:
-        if not solve_ids:
-            self._redis.delete(self._key(line))
-            return
-        with suppress(StoreFullError):
-            trail = orjson.dumps({"format": _FORMAT, "solves": solve_ids})
-            self._redis.set(self._key(line), trail, ex=_LIFETIME_S)
+        """A decision that is already made is not worth failing for the sake of its trail."""
+        with suppress(StoreError):
+            if solve_ids:
+                trail = orjson.dumps({"format": _FORMAT, "solves": solve_ids})
+                self._redis.set(self._key(line), trail, ex=_LIFETIME_S)
+            else:
+                self._redis.delete(self._key(line))
 
     def _key(self, line: str) -> str:
         return f"{PREFIX}trail:{hashlib.sha256(f'{self._name} {line}'.encode()).hexdigest()[:32]}"

@@ -201,8 +201,10 @@ def test_pot_odds():
         strategy = by_pot_odds(spec, situation, parse_hand(hand))
         return situation.action(max(strategy, key=strategy.get)).id
 
-    polar = RIVER | {"beliefs": {"oop": "AA,33:0.5", "ip": "KK"}}  # KK wins a third of the time
-    assert [choice(polar, line, "KsKh") for line in ("x", "b99", "b101")] == ["x", "c", "f"]
+    # A bet of s pots is AA s + 1 times in 4, and KK needs to win s times in 2s + 1: equal at s = 1.5.
+    polar = RIVER | {"beliefs": {"oop": "AA,33,44,55", "ip": "KK"}}
+    assert [choice(polar, line, "KsKh") for line in ("x", "b150", "b151", "b2000")] == ["x", "c", "f", "f"]
+    assert choice(polar, "b2000", "KsJs") == "c"
     # A flush draw has 9 outs in 44, which pays for a bet of up to 34.6% of the pot.
     drawing = TURN | {"board": "Kd 8d 2s 7c", "beliefs": {"oop": "AsAh", "ip": "4d3d"}}
     assert [choice(drawing, line, "4d3d") for line in ("b34", "b35")] == ["c", "f"]

@@ -13,9 +13,9 @@ def test_a_generous_limit_gets_the_specs_own_solve(service):
 
 
 def test_a_slow_solve_gives_its_best_so_far_without_standing_in_for_the_whole(service):
-    spec = lasting(100)
+    spec = lasting(100) | {"stacks": 1500}
     running = service.start(spec)
-    # On a loaded machine the first try may come too late; its solve then serves the next.
+    # On a loaded machine the first try may come too late.
     reply = wait_until(lambda: from_a_solve(service, solve_id=running, hand="AsAh", time_limit_s=LIMIT_S))
     assert reply["solve_id"] == f"{running}-1000ms"
     assert service.get(reply["solve_id"])["result"]["stop_reason"] == "time_limit"
@@ -24,9 +24,19 @@ def test_a_slow_solve_gives_its_best_so_far_without_standing_in_for_the_whole(se
     # The rest of this hand keeps to that solve, whatever its limits. Another hand need not.
     later = act(service, endgame=spec, line="x b50", hand="AsAh", time_limit_s=50)
     assert later["cached"] and later["solve_id"] == reply["solve_id"]
-    assert act(service, endgame=spec, line="x b50 r250 r650", hand="AsAh", off_tree="translate")["cached"]
+    assert act(service, endgame=spec, line="x b50 r130 r382", hand="AsAh")["cached"]
     other = act(service, endgame=spec, line="x b50", hand="KsKh", time_limit_s=0.7)
     assert other["solve_id"] in (None, f"{running}-700ms")
+
+
+def test_a_solve_of_a_few_iterations_is_not_played(service):
+    """The spec's own limit stops the hurried solve at once, however fast the machine."""
+    asked = {"endgame": lasting(1e-6), "line": "b20000", "hand": "7s7h", "time_limit_s": 0.1}
+    asked["endgame"]["stacks"] = 20_000
+    reply = wait_until(lambda: (reply := act(service, **asked))["solve_id"] and reply)
+    assert reply["solve_id"].endswith("ms") and reply["exploitability_pct"] > 40
+    assert (reply["source"], reply["action"]["id"]) == ("pot_odds", "f")
+    assert "too exploitable" in reply["warnings"][0]
 
 
 def from_a_solve(service, **body):

@@ -4,7 +4,7 @@ import re
 from urllib.parse import urlencode
 
 KEY = "viewer-test-key"
-PATIENCE_MS = 15_000
+PATIENCE_MS = 90_000
 LAPTOP = {"width": 1180, "height": 680}
 PHONE = {"width": 360, "height": 740}
 

@@ -15,7 +15,20 @@ from solvers.dcfr.plan import (
     TILE,
     Plan,
 )
-from solvers.dcfr.simd import SQUARE, Vector, load, splat, store, transpose, where_above, zeros
+from solvers.dcfr.simd import (
+    SQUARE,
+    Vector,
+    hidden_sign,
+    hide_sign,
+    load,
+    prefetch,
+    splat,
+    store,
+    transpose,
+    where_above,
+    where_negative,
+    zeros,
+)
 from solvers.dcfr.state import BATCH, TINY, Job, Scratch, Side, Step, inlined, kernel, table_start, tiles_of
 
 
@@ -43,10 +56,12 @@ def ascend(
         for decision in range(plan.starts[block + 1, DECISIONS] - 1, plan.starts[block, DECISIONS] - 1, -1):
             first = plan.decisions[decision, FIRST]
             stop = first + plan.decisions[decision, COUNT] * TILE
-            if step.measuring:
+            if job.measuring:
                 value = _best(first, stop, scratch)
             else:
-                value = _update_regrets(side, base + tile * rows * TILE, first, stop, step, scratch)
+                value = _update_regrets(
+                    side, base + tile * rows * TILE, rows * TILE, first, stop, step, scratch
+                )
             _add(scratch, plan.decisions[decision, PARENT], value)
         for entry in range(plan.starts[block, ENTRIES], plan.starts[block + 1, ENTRIES]):
             at = out + plan.entries[entry, PORT] * width + hand
@@ -76,27 +91,34 @@ def _read_lanes(plan: Plan, block: int, hand: int, scratch: Scratch) -> None:
 
 
 @inlined
-def _update_regrets(side: Side, at: int, first: int, stop: int, step: Step, scratch: Scratch) -> Vector:
+def _update_regrets(
+    side: Side, at: int, ahead: int, first: int, stop: int, step: Step, scratch: Scratch
+) -> Vector:
     """regret ← discount(regret + action's value − decision's value). Returns the decision's value."""
     zero = zeros(TILE)
     tiny = splat(zero, TINY)
     total, earned, slot = zero, zero, first
     while slot < stop:
-        weight = load(zero, side.play, at + slot)
+        weight = load(zero, side.regret, at + slot)
         weight = where_above(weight, tiny, weight, tiny)
+        prefetch(zero, side.regret, at + slot + ahead)
         total += weight
         earned += weight * load(zero, scratch.slots, slot)
         slot += TILE
     value, slot = earned / total, first
     while slot < stop:
         gain = load(zero, scratch.slots, slot) - value
-        regret = load(zero, side.regret, at + slot) + gain
-        regret *= where_above(regret, zero, splat(zero, step.positive), splat(zero, step.negative))
-        store(side.regret, at + slot, regret)
-        if step.prediction >= 0:
-            store(side.play, at + slot, regret + splat(zero, step.prediction) * gain)
+        store(side.regret, at + slot, _next_regret(load(zero, side.regret, at + slot), gain, step))
         slot += TILE
     return value
+
+
+@inlined
+def _next_regret(stored: Vector, gain: Vector, step: Step) -> Vector:
+    regret = stored * where_negative(hidden_sign(stored), splat(gain, step.restore), splat(gain, 1.0)) + gain
+    if_positive = where_negative(gain, splat(gain, step.positive_falling), splat(gain, step.positive_rising))
+    if_negative = where_negative(gain, splat(gain, step.negative_falling), splat(gain, step.negative_rising))
+    return hide_sign(regret * where_negative(regret, if_negative, if_positive), gain)
 
 
 @inlined

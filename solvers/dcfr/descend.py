@@ -12,28 +12,37 @@ from solvers.dcfr.plan import (
     LANES,
     PARENT,
     PORT,
-    ROWS,
     SLOT,
     TAKEN,
     TILE,
     WON,
     Plan,
 )
-from solvers.dcfr.simd import SQUARE, load, splat, store, transpose, where_above, zeros
-from solvers.dcfr.state import BATCH, Job, Scratch, Side, Step, inlined, kernel, table_start, tiles_of
+from solvers.dcfr.simd import SQUARE, load, prefetch, splat, store, transpose, where_above, zeros
+from solvers.dcfr.state import (
+    BATCH,
+    Job,
+    Scratch,
+    Side,
+    Step,
+    inlined,
+    kernel,
+    table_start,
+    tile_size,
+    tiles_of,
+)
 
 
 @kernel
 def descend(mine: Plan, other: Side, job: Job, step: Step, scratch: Scratch) -> None:
     zero, plan, width = zeros(TILE), other.plan, other.tiles * TILE
     block, base = job.block, table_start(other, job)
-    tile_size = (plan.starts[block + 1, ROWS] - plan.starts[block, ROWS]) * TILE
     for tile in tiles_of(other, job):
         hand = tile * TILE
         for entry in range(plan.starts[block, ENTRIES], plan.starts[block + 1, ENTRIES]):
             reach = load(zero, other.reach, plan.entries[entry, PORT] * width + hand)
             store(scratch.slots, plan.entries[entry, SLOT], reach)
-        _spread_reach(other, block, base + tile * tile_size, hand, step, scratch)
+        _spread_reach(other, job, base + tile * tile_size(other, block), hand, step, scratch)
         if block == 0:
             for port in range(len(plan.exits)):
                 reach = load(zero, scratch.slots, plan.exits[port, SLOT])
@@ -42,36 +51,32 @@ def descend(mine: Plan, other: Side, job: Job, step: Step, scratch: Scratch) -> 
 
 
 @inlined
-def _spread_reach(side: Side, block: int, at: int, hand: int, step: Step, scratch: Scratch) -> None:
+def _spread_reach(side: Side, job: Job, at: int, hand: int, step: Step, scratch: Scratch) -> None:
     """reach[action] = reach[parent] · weight[action] / Σ weight, and the same added to the average."""
-    zero, plan = zeros(TILE), side.plan
-    least = splat(zero, step.least)
-    weights = side.average if step.measuring else side.play
+    zero, plan, block = zeros(TILE), side.plan, job.block
+    least, ahead = splat(zero, step.least), tile_size(side, block)
+    weights = side.average if job.measuring else side.regret
     for decision in range(plan.starts[block, DECISIONS], plan.starts[block + 1, DECISIONS]):
         first = plan.decisions[decision, FIRST]
         stop = first + plan.decisions[decision, COUNT] * TILE
         total, slot = zero, first
         while slot < stop:
             weight = load(zero, weights, at + slot)
+            prefetch(zero, weights, at + slot + ahead)
             total += where_above(weight, least, weight, least)
             slot += TILE
         parent = load(zero, scratch.slots, plan.decisions[decision, PARENT])
-        if step.keep < 0:
-            share, slot = parent / total, first
-            while slot < stop:
-                weight = load(zero, weights, at + slot)
-                store(scratch.slots, slot, share * where_above(weight, least, weight, least))
-                slot += TILE
-        else:
-            inverse, slot = splat(zero, 1.0) / total, first
-            floored = parent + load(zero, side.floor, hand)
-            while slot < stop:
-                weight = load(zero, weights, at + slot)
-                chance = inverse * where_above(weight, least, weight, least)
-                store(scratch.slots, slot, parent * chance)
+        floored = parent + load(zero, side.floor, hand)
+        inverse, slot = splat(zero, 1.0) / total, first
+        while slot < stop:
+            weight = load(zero, weights, at + slot)
+            chance = inverse * where_above(weight, least, weight, least)
+            store(scratch.slots, slot, parent * chance)
+            if not job.measuring:
+                prefetch(zero, side.average, at + slot + ahead)
                 kept = load(zero, side.average, at + slot) * splat(zero, step.keep)
                 store(side.average, at + slot, kept + floored * chance)
-                slot += TILE
+            slot += TILE
 
 
 @inlined

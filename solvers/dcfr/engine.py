@@ -12,7 +12,7 @@ from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
 from solvers.dcfr.iterate import COUNTERS, iterate
 from solvers.dcfr.layout import Layout
-from solvers.dcfr.state import BATCH, KEEP, LEAST, REACH, Cards, Scratch, Side, aligned_zeros
+from solvers.dcfr.state import BATCH, REACH, Cards, Scratch, Side, Step, aligned_zeros
 from solvers.dcfr.tables import entry_places
 from solvers.holdem.game import HoldemGame
 from solvers.holdem.locks import lock_table
@@ -20,17 +20,16 @@ from solvers.holdem.profile import Profile
 
 _LIGHTEST = 1e-12  # a lighter hand is solved as if it had this share of the range
 _FLOOR = 1e-6  # of a hand's belief: see `Side.floor`
-_MEASURE = np.zeros((2, 5), np.float32)
-_MEASURE[:, KEEP], _MEASURE[:, LEAST] = -1, 1e-20
+_MEASURE = np.array([Step(1, 1, 1, 1, 1, keep=1, least=1e-20)] * 2, np.float32)
 _NONE = np.zeros(0, np.int32)
 
 
 class Engine:
-    def __init__(self, game: HoldemGame, *, isomorphism: bool = True, predicts: bool = False) -> None:
+    def __init__(self, game: HoldemGame, *, isomorphism: bool = True) -> None:
         self._endgame = game.endgame
         self.layout = layout = Layout(game.evaluator, isomorphism)
         self._scales = [REACH / game.largest_payoff / weights.sum() for weights in game.endgame.weights]
-        self._sides = self._side(OOP, predicts), self._side(IP, predicts)
+        self._sides = self._side(OOP), self._side(IP)
         self._cards = _cards(layout)
         self._trunk_lanes = aligned_zeros(*layout.lane_sizes(trunk=True))
         self._scratch: list[tuple[Scratch, Scratch]] = []
@@ -86,19 +85,19 @@ class Engine:
             if not helper.cancel():
                 helper.result()
 
-    def _side(self, player: int, predicts: bool) -> Side:
+    def _side(self, player: int) -> Side:
         layout, endgame = self.layout, self._endgame
         table, ports, weights = layout.table_size(player), layout.port_size(player), endgame.weights[player]
         (average,) = aligned_zeros(table)  # on its own, as it outlives the rest
-        regret, play, reach, value, floor = aligned_zeros(
-            table, table * predicts, ports, ports * layout.shares, ports // len(layout.plans[player].entries)
+        regret, reach, value, floor = aligned_zeros(
+            table, ports, ports * layout.shares, ports // len(layout.plans[player].entries)
         )
         reach[: len(weights)] = np.maximum(weights, _LIGHTEST * weights.sum()) * self._scales[player]
         floor[:] = reach[: len(floor)] * _FLOOR
         symmetric = endgame.is_turn and len(layout.group) > 1
         representative = representatives(endgame.hands[player], layout.group) if symmetric else _NONE
         alike = np.bincount(representative).astype(np.float32)
-        arrays = regret, play if predicts else regret, average, reach, value, floor
+        arrays = regret, average, reach, value, floor
         return Side(
             layout.plans[player], layout.tiles[player], *arrays, representative, alike, *self._locks(player)
         )

@@ -16,11 +16,6 @@ from solvers.dcfr.machine import FLUSH_DENORMALS, fetch_add, observe, swap_float
 from solvers.dcfr.plan import ROWS, TILE
 from solvers.dcfr.simd import load, store, zeros
 from solvers.dcfr.state import (
-    KEEP,
-    LEAST,
-    NEGATIVE,
-    POSITIVE,
-    PREDICTION,
     Cards,
     Job,
     Scratch,
@@ -61,22 +56,22 @@ def iterate(
         _wait(counters, update * (tidy + 1) + stage)
         player, row = (first_player + update) % 2, schedule[update]
         mine, other = sides[player], sides[1 - player]
-        step = Step(row[POSITIVE], row[NEGATIVE], row[PREDICTION], row[KEEP], row[LEAST], measuring)
+        step = Step(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
         if stage == 0:
-            descend(mine.plan, other, Job(0, 0, task, parts), step, trunk)
+            descend(mine.plan, other, Job(0, 0, task, parts, measuring), step, trunk)
         elif task == parts:
             sweep(mine.plan, 0, cards, 0, player, trunk)
         elif stage == parts:
             block, share = divmod(task - parts - 1, len(cards.share) - 1)
             for runout in range(cards.share[share], cards.share[share + 1]):
-                job = Job(block + 1, runout, 0, 1)
+                job = Job(block + 1, runout, 0, 1, measuring)
                 descend(mine.plan, other, job, step, scratch)
                 sweep(mine.plan, job.block, cards, runout + 1, player, scratch)
                 ascend(mine, job, step, scratch, share, cards.chance[runout + 1], runout > cards.share[share])
         elif stage == gather:
             _gather(mine, len(cards.share) - 1)
         elif stage < tidy:
-            ascend(mine, Job(0, 0, task - stage, parts), step, trunk, 0, cards.chance[0], False)
+            ascend(mine, Job(0, 0, task - stage, parts, measuring), step, trunk, 0, cards.chance[0], False)
         elif not measuring:
             _tidy(mine)
         fetch_add(counters, _DONE, 1)
@@ -122,6 +117,5 @@ def _tidy(side: Side) -> None:
             source = representative // TILE * tile_size + representative % TILE
             for slot in range(0, tile_size, TILE):
                 side.regret[target + slot] = side.regret[source + slot]
-                side.play[target + slot] = side.play[source + slot]
     for lock, at in enumerate(side.lock_at):
-        side.play[at] = side.lock_weight[lock]
+        side.regret[at] = side.lock_weight[lock]

@@ -5,7 +5,6 @@ import numpy as np
 from poker.options import SolverOptions
 from poker.tree import IP, OOP
 from solvers.dcfr.layout import Layout
-from solvers.dcfr.schedule import Schedule
 from solvers.dcfr.solver import is_compact
 from solvers.holdem.game import HoldemGame
 
@@ -14,10 +13,7 @@ def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
     """The peak, on one thread, and the size of the record."""
     endgame, numbers = game.endgame, game.endgame.rows.numbers
     layout = Layout(game.evaluator, options.isomorphism)
-    tables = 2 + (Schedule.chosen(options, may_predict=not endgame.is_turn).prediction > 0)
-    singles = sum(
-        tables * layout.table_size(p) + (layout.shares + 1) * layout.port_size(p) for p in (OOP, IP)
-    )
+    singles = sum(2 * layout.table_size(p) + (layout.shares + 1) * layout.port_size(p) for p in (OOP, IP))
     singles += sum((*layout.thread_sizes(), *layout.lane_sizes(trunk=True), *layout.lane_sizes(trunk=False)))
     hands = np.array(game.size.hands, np.int64)
     one_river, turn = int(numbers.river @ hands), int(numbers.turn @ hands)

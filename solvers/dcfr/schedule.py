@@ -1,52 +1,70 @@
-"""How regrets and the average are discounted from one iteration to the next."""
+"""How regrets and the average are discounted from one iteration to the next.
 
-from dataclasses import dataclass
+DCFR discounts a regret by its sign. The default schedule also looks at whether it has just risen or
+fallen, and discounts hardest where the two disagree. That moves a regret in proportion to its own size,
+so decisions that are seldom reached do not stay stuck on what they learnt early. A regret that has just
+fallen is also played as if it would fall again, and restored before the next update; this damps the
+swing between one iteration and the next.
+
+The constants were fitted on drawn endgames (benchmarks/schedules.py compares them on others). DCFR's
+convergence proof does not cover them, and need not: the certificate grades every result.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from poker.arrays import Floats, Singles
 from poker.options import SolverOptions
-from solvers.dcfr.state import KEEP, LEAST, NEGATIVE, POSITIVE, PREDICTION, TINY
+from solvers.dcfr.state import TINY
 
 _UNIFORM = 1e20  # as the least play weight, it drowns every regret
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """After iteration t, positive regrets keep t^α / (t^α + hold) and the average keeps ((t − 1) / t)^γ."""
+class Discount(NamedTuple):
+    """The factor t^power / (t^power + hold) after iteration t."""
 
-    alpha: float = 1.5
-    hold: float = 6.0
-    beta: float | None = None  # negative regrets keep t^β / (t^β + 1), or without it `negative`
-    negative: float = 0.9
-    gamma: float = 4.0
-    prediction: float = 0.3  # play as if this share of the latest regret came again
-    average_every: int = 1
+    hold: float = 0.0
+    power: float = 0.0
+
+    def at(self, t: Floats) -> Floats:
+        return 1 / (1 + self.hold * t**-self.power)
+
+
+class Schedule(NamedTuple):
+    positive_rising: Discount = Discount()
+    positive_falling: Discount = Discount(7.3, 1.3)
+    negative_rising: Discount = Discount(13.5, 1.0)
+    negative_falling: Discount = Discount(2.2, 1.1)
+    prediction: Discount = Discount(1.5, 0.8)
+    gamma: float = 4.0  # the average weighs iteration t as t^gamma
 
     @classmethod
-    def chosen(cls, options: SolverOptions, may_predict: bool) -> "Schedule":
-        if (options.alpha, options.beta, options.gamma) == (None, None, None):
-            return cls() if may_predict else cls(prediction=0.0)
-        alpha, beta, gamma = (
-            default if given is None else given
-            for given, default in ((options.alpha, 1.5), (options.beta, 0.0), (options.gamma, 2.0))
-        )
-        return cls(alpha, 1.0, beta, gamma=gamma, prediction=0.0, average_every=1)
+    def published(cls, alpha: float = 1.5, beta: float = 0.0, gamma: float = 2.0) -> "Schedule":
+        positive, negative = Discount(1.0, alpha), Discount(1.0, beta)
+        return cls(positive, positive, negative, negative, Discount(), gamma)
+
+    @classmethod
+    def chosen(cls, options: SolverOptions) -> "Schedule":
+        given = {"alpha": options.alpha, "beta": options.beta, "gamma": options.gamma}
+        given_values = {name: value for name, value in given.items() if value is not None}
+        return cls.published(**given_values) if given_values else cls()
 
     def rows(self, done: int, iterations: int) -> Singles:
-        """Two rows, OOP's update and IP's, for each of the next iterations."""
-        t = np.arange(done + 1, done + iterations + 1, dtype=np.float64)
-        rows = np.empty((iterations, 2, 5), np.float32)
-        rows[:, :, POSITIVE] = (1 / (1 + self.hold * t**-self.alpha))[:, None]
-        rows[:, :, NEGATIVE] = self.negative if self.beta is None else (1 / (1 + t**-self.beta))[:, None]
-        rows[:, :, PREDICTION] = self.prediction or -1
-        rows[:, :, KEEP] = self._keep(t)[:, None]
-        rows[:, :, LEAST] = TINY
-        if done == 0:  # both answer uniform play at first, which gives every decision a sensible start
-            rows[0, :, LEAST] = _UNIFORM
-            rows[1:2, :, KEEP] = 0
-        return rows.reshape(-1, 5)
+        """Two `Step`s, OOP's and IP's, for each of the next iterations.
 
-    def _keep(self, t: Floats) -> Floats:
-        keep = (np.maximum(t - self.average_every, 0) / t) ** self.gamma
-        return np.where((t % self.average_every == 0) | (t <= 2), keep, -1)
+        In the first both answer uniform play, which gives every decision a sensible start, and the
+        average forgets it.
+        """
+        t = np.arange(done + 1, done + iterations + 1, dtype=np.float64)
+        predicted = self.prediction.at(t)
+        columns = (
+            1 / self.prediction.at(np.maximum(t - 1, 1)),
+            self.positive_rising.at(t),
+            self.positive_falling.at(t) * predicted,
+            self.negative_rising.at(t),
+            self.negative_falling.at(t) * predicted,
+            (1 - 1 / t) ** self.gamma * (t > 2),
+            np.where(t == 1, _UNIFORM, TINY),
+        )
+        return np.array(columns, np.float32).T.repeat(2, axis=0)

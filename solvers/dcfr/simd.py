@@ -45,6 +45,10 @@ def _shuffle(builder: Any, left: Any, right: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INDEX, len(order)), order))
 
 
+def _bits(builder: Any, vector: Any) -> Any:
+    return builder.bitcast(vector, ir.VectorType(_INDEX, vector.type.count))
+
+
 @operation
 def zeros(_: Any, width: Any) -> Any:
     """A vector of a constant `width`. Other operations take their width from a vector `like` it."""
@@ -78,6 +82,22 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @operation
+def prefetch(_: Any, like: Any, array: Any, index: Any) -> Any:
+    """Start fetching a vector into cache. The index may lie beyond the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for line in range(0, like.width, 16):
+            address = _address(context, builder, array, args[1], builder.add(args[2], args[2].type(line)), 1)
+            builder.call(
+                fetch, [builder.bitcast(address, cgutils.voidptr_t), _INDEX(0), _INDEX(3), _INDEX(1)]
+            )
+
+    return types.void(like, array, types.intp), emit
+
+
+@operation
 def where_above(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """`then` where left > right, else `otherwise`."""
 
@@ -85,6 +105,42 @@ def where_above(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any
         return builder.select(builder.fcmp_ordered(">", args[0], args[1]), args[2], args[3])
 
     return left(left, right, then, otherwise), emit
+
+
+@operation
+def where_negative(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where the sign bit of `test` is set, else `otherwise`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = _bits(builder, args[0])
+        return builder.select(builder.icmp_signed("<", bits, bits.type(None)), args[1], args[2])
+
+    return test(test, then, otherwise), emit
+
+
+@operation
+def hide_sign(_: Any, vector: Any, signed: Any) -> Any:
+    """`vector`, its least significant bit replaced by the sign bit of `signed`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits, sign = _bits(builder, args[0]), _bits(builder, args[1])
+        kept = builder.and_(bits, bits.type([-2] * vector.width))
+        return builder.bitcast(
+            builder.or_(kept, builder.lshr(sign, bits.type([31] * vector.width))), args[0].type
+        )
+
+    return vector(vector, signed), emit
+
+
+@operation
+def hidden_sign(_: Any, vector: Any) -> Any:
+    """A zero with the sign that `hide_sign` put into `vector`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = _bits(builder, args[0])
+        return builder.bitcast(builder.shl(bits, bits.type([31] * vector.width)), args[0].type)
+
+    return vector(vector), emit
 
 
 @operation

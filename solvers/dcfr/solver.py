@@ -23,8 +23,8 @@ def is_compact(game: HoldemGame, options: SolverOptions) -> bool:
 def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     if not isinstance(game, HoldemGame):
         raise TypeError("the vector kernels solve hold'em only; solvers.cfr solves any game")
-    schedule = Schedule.chosen(options, may_predict=not game.endgame.is_turn)
-    engine = Engine(game, isomorphism=options.isomorphism, predicts=schedule.prediction > 0)
+    schedule = Schedule.chosen(options)
+    engine = Engine(game, isomorphism=options.isomorphism)
     compact, checks = is_compact(game, options), Checks(monitor.target_pct)
     done, iteration_s = 0, game.size.entries / _ENTRIES_A_SECOND
     while not checks.stalled:

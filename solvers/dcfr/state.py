@@ -13,7 +13,6 @@ from solvers.dcfr.plan import ROWS, TILE, Plan
 
 BATCH = 16  # lanes that are swept together
 
-POSITIVE, NEGATIVE, PREDICTION, KEEP, LEAST = range(5)  # columns of a schedule
 # A play weight is never below TINY, so a hand without positive regret plays uniformly. Reach is scaled
 # by REACH so that TINY is negligible, yet its products with values do not underflow.
 TINY, REACH = 1e-12, 2.0**40
@@ -32,19 +31,18 @@ def inlined(function: Function) -> Function:
 
 
 class Side(NamedTuple):
-    """One player. The three tables run [runout][block][tile][row][hand in tile], after the one trunk."""
+    """One player. The two tables run [runout][block][tile][row][hand in tile], after the one trunk."""
 
     plan: Plan
     tiles: int
-    regret: Singles
-    play: Singles  # regret plus the predicted next one; the very same array where nothing is predicted
+    regret: Singles  # prediction included; the last bit says whether it last fell
     average: Singles
     reach: Singles  # [port][hand]; port 0 holds the beliefs
     value: Singles  # [share of the runouts][port][hand]
     floor: Singles  # [hand]: a little reach, so that the average is defined where the hand never comes
     representative: Ints  # [hand], of the hands that differ only by suit; empty if the turn has none
     alike: Singles  # [representative]: how many hands it stands for
-    lock_at: NDArray[np.int64]  # places in `play`
+    lock_at: NDArray[np.int64]  # places in `regret`
     lock_weight: Singles
 
 
@@ -76,23 +74,30 @@ class Job(NamedTuple):
     runout: int
     part: int
     parts: int
+    measuring: bool  # change nothing: best-respond to the opponent's average
 
 
 class Step(NamedTuple):
-    """One player's update."""
+    """One player's update. A schedule has one row of these for each; `schedule` explains the factors."""
 
-    positive: float  # factors on the regrets
-    negative: float
-    prediction: float  # negative where `play` is `regret`
-    keep: float  # factor on the opponent's average before this iteration is added; negative to skip it
+    restore: float  # on a stored regret that last fell, to take the prediction out of it
+    positive_rising: float  # on the new regret, by its sign and that of its latest change
+    positive_falling: float
+    negative_rising: float
+    negative_falling: float
+    keep: float  # on the opponent's average before this iteration is added
     least: float  # the opponent's least play weight
-    measuring: bool  # change nothing: best-respond to the opponent's average
 
 
 @inlined
 def table_start(side: Side, job: Job) -> int:
     rows = side.plan.starts[:, ROWS]
     return int((rows[job.block] + job.runout * (rows[-1] - rows[1])) * side.tiles * TILE)
+
+
+@inlined
+def tile_size(side: Side, block: int) -> int:
+    return int((side.plan.starts[block + 1, ROWS] - side.plan.starts[block, ROWS]) * TILE)
 
 
 @inlined

@@ -1,0 +1,48 @@
+"""Randomly drawn endgames, on which schedules and constants are chosen. None is in the speed suite."""
+
+from typing import Any
+
+import numpy as np
+
+from poker.arrays import Floats
+from poker.cards import HAND_CARDS, HAND_COUNT, card_name
+from poker.ranking import strengths
+
+_ABSTRACTIONS = (
+    {"bets": ["66%", "allin"], "raises": ["3x", "allin"]},
+    {"bets": ["40%", "110%", "allin"], "raises": ["80%", "allin"]},
+    {"bets": ["30%", "70%", "140%"], "raises": ["2.7x"], "max_raises": 3},
+    {"bets": ["20%", "45%", "90%", "250%", "allin"], "raises": [["60%", "130%", "allin"], ["80%", "allin"]]},
+)
+
+
+def drawn_endgame(seed: int, turn: bool) -> dict[str, Any]:
+    """Stacks of 1 to 50 pots on a river and to 12 on a turn, with charted ranges or a bot's beliefs."""
+    rng = np.random.default_rng([seed, turn])
+    cards = rng.choice(52, 5, replace=False).astype(np.int32)
+    draw = _charted if seed % 2 else _inferred
+    return {
+        "board": " ".join(map(card_name, cards[: 4 if turn else 5])),
+        "pot": 1000,
+        "stacks": int(1000 * (12 if turn else 50) ** rng.random()),
+        "min_bet": 50,
+        "beliefs": {player: draw(rng, cards).tolist() for player in ("oop", "ip")},
+        "bet_abstraction": _ABSTRACTIONS[rng.integers(3 if turn else 4)],
+    }
+
+
+def _charted(rng: np.random.Generator, cards: np.ndarray) -> Floats:
+    """The better starting hands, by a rough and noisy score that is blind to suits."""
+    low, high = (HAND_CARDS // 4).T
+    suited = HAND_CARDS[:, 0] % 4 == HAND_CARDS[:, 1] % 4
+    score = 2 * high + low + 5 * suited + 16 * (low == high) + rng.normal(0, 3, (13, 13, 2))[low, high, 1 * suited]
+    return np.clip((score - np.quantile(score, rng.uniform(0.2, 0.8))) / 3, 0, 1)
+
+
+def _inferred(rng: np.random.Generator, cards: np.ndarray) -> Floats:
+    """Weights over many orders of magnitude, which depend on strength as earlier betting would make them."""
+    strength = strengths(cards[None])[0]
+    percentile = np.argsort(np.argsort(strength)) / HAND_COUNT
+    trend = np.polynomial.chebyshev.chebval(2 * percentile - 1, rng.normal(0, 1.5, 4))
+    weights: Floats = np.exp(-np.logaddexp(0, 2 * (trend + rng.normal(0, 2.5, HAND_COUNT))))
+    return weights * (rng.random(HAND_COUNT) < rng.uniform(0.6, 1))

@@ -1,0 +1,130 @@
+"""The kernels' own promises: limits, threads, and sensible play everywhere."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from poker.options import SolverOptions
+from poker.spec import parse_spec
+from solvers import cfr
+from solvers.dcfr.engine import Engine
+from solvers.dcfr.schedule import Schedule
+from solvers.estimate import estimate
+from solvers.monitor import CancelledError, Monitor
+from solvers.run import solve
+from tests.oracle import Oracle
+from tests.reference import spec_of
+from tests.solvers.helpers import game_of, record_of, solved
+
+WIDE_RIVER = {**spec_of("river-typical"), "stacks": 20_000, "bet_abstraction": "wide"}
+NARROW_TURN = {
+    "board": "Kh 7h 2c 9s",
+    "pot": 100,
+    "stacks": 400,
+    "beliefs": {"oop": "AKs,KQs,QJs", "ip": "KJs,77,55,AQo"},
+}
+
+
+@pytest.mark.parametrize(
+    "spec", [WIDE_RIVER, NARROW_TURN, spec_of("turn-monotone")], ids=["river", "turn", "merged"]
+)
+def test_the_result_is_the_same_on_any_number_of_threads(spec):
+    counts = iter([2, 1, 3] * 1000)
+    records = {
+        record_of(solved(spec, threads, max_iterations=30)) for threads in (1, 2, 2, 5, lambda: next(counts))
+    }
+    assert len(records) == 1
+
+
+@pytest.mark.parametrize(
+    "spec", [WIDE_RIVER, NARROW_TURN, spec_of("turn-monotone")], ids=["river", "turn", "merged"]
+)
+def test_the_float32_estimate_agrees_with_the_certificate(spec):
+    game = game_of(spec)
+    engine = Engine(game)
+    engine.update(Schedule().rows(0, 20))
+    certified = game.certify(engine.profile(compact=False)).exploitability_pct
+    assert engine.estimate_exploitability_pct() == pytest.approx(certified, rel=0.02)
+
+
+def test_the_papers_discounts_converge_like_the_plain_implementation():
+    spec, discounts = (
+        spec_of("river-typical"),
+        {"alpha": 1.5, "beta": 0.0, "gamma": 2.0, "max_iterations": 60},
+    )
+    game, options = game_of(spec), SolverOptions(**discounts)
+    plain = game.certify(cfr.solve(game, options, Monitor(game, options))).exploitability_pct
+    assert solved(spec, **discounts).result()["exploitability_pct"] == pytest.approx(plain, rel=0.3)
+    assert solved(spec, max_iterations=60).result()["exploitability_pct"] < 0.7 * plain
+
+
+def test_merging_suits_changes_no_value():
+    symmetric = {**NARROW_TURN, "board": "Kh 7h 2h 9h"}
+    broken = {**symmetric, "beliefs": {"oop": "AKs,KQs,QsJs", "ip": "KJs,77,55,AdQc"}}
+    for spec in (symmetric, broken):
+        on, off = (
+            solved(spec, isomorphism=flag, target_exploitability_pct=0.02).result() for flag in (True, False)
+        )
+        assert on["ev_oop_bounds"][0] <= off["ev_oop_bounds"][1]
+        assert off["ev_oop_bounds"][0] <= on["ev_oop_bounds"][1]
+    assert estimate(parse_spec(symmetric)).memory_bytes < estimate(parse_spec(broken)).memory_bytes
+
+
+@pytest.mark.parametrize("iterations", [1, 2, 3, 37])
+def test_an_iteration_limit_gives_a_certified_strategy(iterations):
+    result = solved(spec_of("river-typical"), max_iterations=iterations).result()
+    assert (result["stop_reason"], result["iterations"]) == ("iteration_limit", iterations)
+    assert result["ev_oop_bounds"][0] < 229.07 < result["ev_oop_bounds"][1]
+
+
+def test_a_time_limit_gives_a_certified_strategy():
+    result = solved(WIDE_RIVER, time_limit_s=0.05, target_exploitability_pct=0).result()
+    assert result["stop_reason"] == "time_limit"
+    assert 0 < result["exploitability_pct"] < np.inf
+
+
+def test_a_target_beyond_float32_stalls_close_to_it():
+    result = solved(spec_of("river-blockers"), target_exploitability_pct=0).result()
+    assert result["stop_reason"] == "stalled"
+    assert result["exploitability_pct"] < 1e-3
+
+
+def test_cancelling_and_progress():
+    seen = []
+    spec = parse_spec({**WIDE_RIVER, "solver": {"target_exploitability_pct": 0}})
+    with pytest.raises(CancelledError):
+        solve(spec, on_progress=seen.append, cancelled=lambda: len(seen) >= 3)
+    assert seen[0].iterations < seen[1].iterations < seen[2].iterations
+
+
+@pytest.mark.parametrize("target", [0.1, 0.003])
+def test_the_nuts_never_fold_even_where_nobody_goes(target):
+    spec = {**spec_of("river-polar"), "stacks": 3000, "bet_abstraction": "wide"}
+    spec["beliefs"] = {"oop": "TT,QQ,87s,64s:1e-9", "ip": "KK,33,64s"}
+    solution = solved(spec, target_exploitability_pct=target)
+    folds, unreached = [], 0
+    for line in (line for line, node in Oracle(spec).nodes.items() if "f" in node.children):
+        nuts = solution.strategy(line, "6d4d")["hands"]["6d4d"]
+        assert np.isfinite(nuts["action_ev"]).all()
+        folds.append(nuts["strategy"][0])
+        unreached += nuts["weight"] < 1e-12
+    assert unreached > 0
+    assert max(folds) < 1e-6
+
+
+def test_the_callers_float_mode_is_left_alone():
+    solved(spec_of("river-polar"))
+    assert np.float32(1e-38) / np.float32(100) > 0
+
+
+def test_compiled_kernels_are_loaded_from_the_cache():
+    solved(spec_of("river-polar"))
+    script = "from solvers.run import warm_up; from solvers.dcfr.iterate import iterate; warm_up()\n"
+    script += "print(len(iterate.stats.cache_hits), len(iterate.stats.cache_misses))"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, env=os.environ, check=True
+    )
+    assert done.stdout.split() == ["1", "0"]

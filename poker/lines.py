@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from poker.cards import board_name
@@ -54,18 +55,36 @@ def follow(
             token = _river_token(word, board, played, field, any_card)
             node, river = node + 1, token.card
         elif tree.kind[node] == DECISION:
-            ids = [action.id for action in actions_at(tree, node)]
             try:
                 token = parse_token(word, field)
             except InputError:
                 token = Token("")
-            if token.id not in ids:
-                raise not_in_tree(word, played, ids, field)
-            node = list(tree.children(node))[ids.index(token.id)]
+            child = _child_for(tree, node, token)
+            if child is None:
+                raise not_in_tree(word, played, [action.id for action in actions_at(tree, node)], field)
+            node = child
         else:
             raise _already_over(word, played, tree.kind[node] == FOLD, field)
         played.append(token.id)
     return Position(node, river, " ".join(played))
+
+
+def _child_for(tree: BettingTree, node: int, token: Token) -> int | None:
+    """Compares amounts, as spelling out every action would be most of a look-up's time."""
+    start = int(tree.street_start[node])
+    faced = max(tree.put[node].tolist()) - start
+    move: int | Fraction
+    if token.amount is None:
+        passive = {"f": FOLDS, "c": faced} if faced else {"x": 0}
+        if token.id not in passive:
+            return None
+        move = passive[token.id]
+    else:
+        move = token.amount / tree.chip
+        if token.id[0] != ("r" if faced else "b") or move <= faced:
+            return None
+    moves = zip(tree.children(node), moves_at(tree, node), strict=True)
+    return next((child for child, offered in moves if offered == move), None)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from types import ModuleType
 from poker.errors import InputError
 from poker.options import SolverOptions
 from solvers.game import Game
+from solvers.gpu import LEAST_LEGAL_SHARE
 from solvers.gpu.device import prefers_gpu
 from solvers.holdem.game import HoldemGame
 from solvers.monitor import Solver
@@ -23,8 +24,6 @@ _MODULES = {
     "interior-point": "solvers.interior_point",
 }
 KERNELS, ARRAYS = "solvers.dcfr", "solvers.gpu"
-# Float32 sweeps subtract the deals that clash from all deals, which fails if hardly any are left.
-_LEAST_LEGAL_SHARE = 1e-3
 
 
 def module_for(game: Game, options: SolverOptions) -> ModuleType:
@@ -36,7 +35,7 @@ def module_for(game: Game, options: SolverOptions) -> ModuleType:
         if holdem is None or options.method != "dcfr":
             raise InputError("solver.device", "'gpu' runs dcfr on hold'em; use 'auto' or 'cpu'")
         return import_module(ARRAYS)
-    if holdem is not None and options.method == "dcfr" and holdem.endgame.legal_share >= _LEAST_LEGAL_SHARE:
+    if holdem is not None and options.method == "dcfr" and holdem.endgame.legal_share >= LEAST_LEGAL_SHARE:
         if options.sparsification in ("a", "b"):
             return import_module(ARRAYS)
         if options.sparsification in ("auto", "chain"):

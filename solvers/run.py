@@ -9,6 +9,7 @@ from poker.options import SolverOptions
 from poker.spec import Spec, parse_spec
 from solvers.estimate import refusal
 from solvers.game import Game
+from solvers.holdem.dominance import without_folding_the_nuts
 from solvers.holdem.game import HoldemGame
 from solvers.methods import module_for, solver_for
 from solvers.monitor import Monitor, Progress
@@ -32,7 +33,12 @@ def solve(
     monitor = Monitor(
         game, options, threads=threads, on_progress=on_progress, cancelled=cancelled, started=started
     )
-    return Solution(game, options, outcome_of(solver_for(game, options), game, options, monitor))
+    outcome = outcome_of(solver_for(game, options), game, options, monitor)
+    if isinstance(outcome.strategies, tuple) and options.method not in ("lp", "deterministic"):
+        repaired = without_folding_the_nuts(game, outcome.strategies)
+        monitor.best = None
+        outcome = outcome_of(lambda *_: repaired, game, options, monitor)
+    return Solution(game, options, outcome)
 
 
 def solve_game(

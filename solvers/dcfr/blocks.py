@@ -22,7 +22,7 @@ SMALLEST_BRANCH = 4
 class Blocks(NamedTuple):
     block: Ints  # [node]
     port: Ints  # [node]: at a subtree's root, else -1
-    count: int
+    total: int
 
 
 @jit

@@ -28,7 +28,9 @@ class Engine:
     def __init__(self, game: HoldemGame, *, isomorphism: bool = True) -> None:
         self._endgame = game.endgame
         self.layout = layout = Layout(game.evaluator, isomorphism)
-        self._scales = [REACH / game.largest_payoff / weights.sum() for weights in game.endgame.weights]
+        self._scales = [
+            REACH / game.largest_payoff / float(weights.sum()) for weights in game.endgame.weights
+        ]
         self._sides = self._side(OOP), self._side(IP)
         self._cards = _cards(layout)
         self._trunk_lanes = aligned_zeros(*layout.lane_sizes(trunk=True))
@@ -47,7 +49,7 @@ class Engine:
     def root_values(self, player: int) -> Floats:
         """Each hand's counterfactual value in `player`'s latest update, as `solvers.holdem.walk` counts it."""
         values = self._sides[player].value[: len(self._endgame.hands[player])]
-        return np.multiply(values, 1 / self._scales[1 - player], dtype=np.float64)
+        return values.astype(np.float64) / self._scales[1 - player]
 
     def set_weights(self, player: int, weights: Floats) -> None:
         """Replace `Endgame.weights` in the updates to come, for a player who may choose not to enter."""

@@ -27,7 +27,7 @@ class Layout:
         self.plans = [
             plan_for(evaluator.shape, endgame.rows.numbers.count, cut, player) for player in (OOP, IP)
         ]
-        self.blocks = cut.count
+        self.blocks = cut.total
         self.tiles = [-(-len(hands) // TILE) for hands in endgame.hands]
         # One more hand than either player has: a twin that does not exist reads a zero there.
         self.batch_size = (max(self.tiles) * TILE + 1) * BATCH

@@ -51,7 +51,7 @@ class _Slots(NamedTuple):
 @jit_with("blocks.py")
 def _number_slots(shape: Shape, count: Ints, blocks: Blocks, player: int) -> _Slots:
     nodes = len(shape.kind)
-    sizes = np.zeros((blocks.count + 1, 4), np.int32)
+    sizes = np.zeros((blocks.total + 1, 4), np.int32)
     first, latest = np.zeros(nodes, np.int32), np.zeros(nodes, np.int32)
     for node in range(nodes):
         if shape.kind[node] == DECISION and shape.player[node] == player:
@@ -66,7 +66,7 @@ def _number_slots(shape: Shape, count: Ints, blocks: Blocks, player: int) -> _Sl
             size[ENTRIES] += 1
         else:
             latest[node] = _slot_below(shape, first, latest, above, node, player)
-    for block in range(blocks.count):
+    for block in range(blocks.total):
         for table in range(4):
             sizes[block + 1, table] += sizes[block, table]
     return _Slots(sizes, first, latest)
@@ -99,10 +99,10 @@ def _lanes(shape: Shape, blocks: Blocks, mine: _Slots, theirs: _Slots, player: i
         elif shape.kind[node] == FOLD and shape.player[node] != player:
             sources[at, AT_FOLD], sums[at, TAKEN], used[at] = theirs.latest[node], pot / 2, True
 
-    lanes = np.zeros((slots + SQUARE * blocks.count, 4), np.int32)
+    lanes = np.zeros((slots + SQUARE * blocks.total, 4), np.int32)
     amounts = np.zeros((len(lanes), 3), np.float32)
     lane = 0
-    for block in range(blocks.count):
+    for block in range(blocks.total):
         start = starts[block, ROWS] + starts[block, ENTRIES]
         stop = starts[block + 1, ROWS] + starts[block + 1, ENTRIES]
         for at in range(start, stop):

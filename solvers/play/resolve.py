@@ -65,9 +65,9 @@ def resolve(
 
 def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     gadget = cast(Gadget, game)
-    schedule = Schedule.chosen(options, may_predict=not gadget.endgame.is_turn)
+    schedule = Schedule.chosen(options)
     isomorphism = options.isomorphism and gadget.is_symmetric
-    engine = Engine(gadget, isomorphism=isomorphism, predicts=schedule.prediction > 0)
+    engine = Engine(gadget, isomorphism=isomorphism)
     compact, checks, done = is_compact(gadget, options), Checks(monitor.target_pct), 0
     while not checks.stalled:
         for rows in schedule.rows(done, checks.due - done).reshape(checks.due - done, 2, -1):

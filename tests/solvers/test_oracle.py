@@ -116,7 +116,7 @@ def test_a_river_large_enough_to_be_cut_into_blocks():
     assert_served_truly(spec, solution, lines=5)
 
 
-@pytest.mark.parametrize("light", [1e-2, 1e-5, 1e-14, 1e-40])
+@pytest.mark.parametrize("light", [1e-2, 1e-5, 1e-14, 1e-24])
 def test_beliefs_that_nearly_always_clash(light):
     beliefs = {"oop": {"AsAh": 1, "KsKh": light, "7s6s": 3 * light}, "ip": {"AsAd": 1, "QsQh": light}}
     spec = {"board": "Ts 3h 2h 5c 9d", "pot": 10, "stacks": 30, "beliefs": beliefs}

@@ -1,0 +1,108 @@
+"""How an iteration grows with the tree, and how near it comes to the machine's limits. Needs Linux."""
+
+import argparse
+import statistics
+import time
+from collections.abc import Callable
+
+import numba
+import numpy as np
+
+from benchmarks.common import machine, markdown_table
+from benchmarks.drawn import drawn_endgame
+from benchmarks.timed_solve import timed_solve
+from poker.endgame import Endgame
+from poker.spec import parse_spec
+from solvers.dcfr.engine import Engine
+from solvers.dcfr.schedule import Schedule
+from solvers.dcfr.simd import load, splat, store, zeros
+from solvers.holdem.game import HoldemGame
+
+TREES = {
+    "river": (False, 60_000, {"bets": ["40%", "110%", "allin"], "raises": ["80%", "allin"]}),
+    "river, larger": (
+        False,
+        60_000,
+        {"bets": ["20%", "40%", "70%", "110%", "allin"], "raises": ["50%", "110%", "allin"]},
+    ),
+    "turn": (True, 4_000, {"bets": ["50%", "100%"], "raises": ["100%"]}),
+    "turn, larger": (True, 12_000, {"bets": ["30%", "60%", "100%", "allin"], "raises": ["70%", "allin"]}),
+}
+# Counted from the kernels. An entry's regret is read going down, and it and its average are each read and
+# written once; the arithmetic counts additions, multiplications and comparisons with the least weight.
+BYTES_AN_ENTRY, FLOPS_AN_ENTRY, FLOPS_A_LANE = 20, 17, 19
+
+
+def median_s(work: Callable[[], object], runs: int = 9) -> float:
+    times = []
+    for _ in range(runs + 1):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times[1:])
+
+
+@numba.njit
+def _scale_in_place(array):
+    for at in range(0, len(array), 32):
+        store(array, at, load(zeros(32), array, at) * splat(zeros(32), 1.0001))
+
+
+@numba.njit
+def _multiply_add(array, rounds):
+    """Three vectors of 32 are enough independent work to fill the pipelines."""
+    factor = splat(zeros(32), array[0])
+    first, second, third = load(factor, array, 0), load(factor, array, 32), load(factor, array, 64)
+    for _ in range(rounds):
+        first, second, third = first * factor + factor, second * factor + factor, third * factor + factor
+    store(array, 96, first + second + third)
+
+
+def limits() -> tuple[float, float]:
+    """One core's bytes a second, reading and writing back 512 MB, and its float32 operations a second."""
+    large, small, rounds = np.ones(2**27, np.float32), np.linspace(0.1, 0.5, 128, dtype=np.float32), 10**7
+    bandwidth = 2 * large.nbytes / median_s(lambda: _scale_in_place(large))
+    return bandwidth, 2 * 96 * rounds / median_s(lambda: _multiply_add(small, rounds))
+
+
+def row(name: str, bandwidth: float, flops: float) -> list[str]:
+    turn, stacks, abstraction = TREES[name]
+    document = drawn_endgame(0, turn) | {"stacks": stacks, "bet_abstraction": abstraction}
+    game = HoldemGame(Endgame.from_spec(parse_spec(document)))
+    engine, size = Engine(game), game.size
+    engine.update(Schedule().rows(0, 4))
+    count = max(1, 20_000_000 // size.entries)
+    seconds = median_s(lambda: engine.update(Schedule().rows(4, count))) / count
+    memory = timed_solve(document | {"solver": {"max_iterations": 4}}, runs=1)["memory_bytes"]
+    operations = FLOPS_AN_ENTRY * size.entries + FLOPS_A_LANE * size.showdowns * sum(size.hands)
+    return [
+        name,
+        f"{size.sequences:,}",
+        f"{1e3 * seconds:.3g}",
+        f"{1e9 * seconds / size.sequences:.2f}",
+        f"{memory / size.sequences:.1f}",
+        f"{BYTES_AN_ENTRY * size.entries / seconds / bandwidth:.0%}",
+        f"{operations / seconds / flops:.0%}",
+    ]
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    bandwidth, flops = limits()
+    header = [
+        "Tree",
+        "Sequences",
+        "Iteration, ms",
+        "ns a sequence",
+        "Bytes a sequence",
+        "Of bandwidth",
+        "Of arithmetic",
+    ]
+    print(markdown_table(header, [row(name, bandwidth, flops) for name in TREES]))
+    print(
+        f"\nOne core of {machine()}: {bandwidth / 1e9:.1f} GB/s to and from memory, {flops / 1e9:.0f} GFLOP/s."
+    )
+
+
+if __name__ == "__main__":
+    main()

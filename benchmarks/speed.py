@@ -1,0 +1,129 @@
+"""Parsed spec to a certified strategy, beside another solver on the identical tree. Needs Linux.
+
+python -m benchmarks.speed --peer COMMAND
+"""
+
+import argparse
+import statistics
+import sys
+import tempfile
+from dataclasses import dataclass
+from typing import Any
+
+from benchmarks.common import add_data_option, machine, markdown_table, references, spec_document
+from benchmarks.peer import run_peer
+from benchmarks.timed_solve import timed_solve
+from poker.spec import parse_spec
+
+SUITE = {
+    "libratus-4-simple": 0.1,
+    "libratus-3-simple": 0.1,
+    "libratus-4-wide": 0.1,
+    "libratus-3-wide": 0.1,
+    "river-typical": 0.1,
+    "river-all-hands": 0.1,
+    "turn-monotone": 0.1,
+    "turn-typical": 0.1,
+    "libratus-2-simple": 0.1,
+    "libratus-1-simple": 0.3,
+}
+_AVX2_ALONE = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+
+
+@dataclass
+class Case:
+    name: str
+    is_turn: bool
+    peer: dict[str, Any]
+    one: dict[str, Any]
+    two: dict[str, Any]
+    avx2: dict[str, Any]
+
+    def speed_up(self, ours: dict[str, Any]) -> float:
+        return float(self.peer["seconds"] / ours["solve_s"])
+
+
+def measure(name: str, arguments: argparse.Namespace, avx2_cache: str) -> Case:
+    solver = {"target_exploitability_pct": SUITE[name], "device": "cpu"}
+    document = spec_document(name, arguments.data) | {"solver": solver}
+    spec, runs = parse_spec(document), arguments.runs
+    peers = [run_peer(arguments.peer, spec, threads=1) for _ in range(runs)]
+    case = Case(
+        name,
+        len(spec.board) == 4,
+        peers[0] | {"seconds": statistics.median(peer["seconds"] for peer in peers)},
+        timed_solve(document, runs),
+        timed_solve(document, runs, threads=2),
+        timed_solve(document, runs, environment={**_AVX2_ALONE, "NUMBA_CACHE_DIR": avx2_cache}),
+    )
+    check(case)
+    print(f"{name}: {case.speed_up(case.one):.1f}×", file=sys.stderr)
+    return case
+
+
+def check(case: Case) -> None:
+    """A time counts only if both solved the reference's game, and threads changed nothing."""
+    row = references()[case.name]
+    low, high = row["ev_oop_bounds"]
+    for ours in (case.one, case.two, case.avx2):
+        lower, upper = ours["ev_oop_bounds"]
+        if ours["stop_reason"] != "target" or lower > high or upper < low:
+            raise SystemExit(f"{case.name}: {ours} disagrees with the reference")
+    if not case.one["decision_nodes"] == case.peer["decision_nodes"] == row["decision_nodes"]:
+        raise SystemExit(f"{case.name}: the trees differ")
+    if case.one["ev_oop_bounds"] != case.two["ev_oop_bounds"]:
+        raise SystemExit(f"{case.name}: the result depends on the number of threads")
+
+
+def report(cases: list[Case]) -> str:
+    def mean(column: str) -> str:
+        return f"**{statistics.geometric_mean(case.speed_up(getattr(case, column)) for case in cases):.1f}×**"
+
+    speed = [
+        [
+            f"`{case.name}`",
+            f"{case.one['sequences']:,}",
+            f"{case.peer['iterations']} / {case.one['iterations']}",
+            f"{case.peer['seconds']:.4g}",
+            f"{case.one['solve_s']:.3g}",
+            f"{case.speed_up(case.one):.1f}×",
+            f"{case.speed_up(case.avx2):.1f}×",
+            f"{case.one['solve_s'] / case.two['solve_s']:.2f}×",
+        ]
+        for case in cases
+    ]
+    speed.append(["Geometric mean", "", "", "", "", mean("one"), mean("avx2"), ""])
+    memory = [
+        [
+            f"`{case.name}`",
+            f"{case.peer['memory_bytes'] / 1e6:.1f}",
+            f"{case.one['memory_bytes'] / 1e6:.1f}",
+            f"{case.one['memory_bytes'] / case.peer['memory_bytes']:.2f}",
+            f"{case.one['estimated_bytes'] / case.one['memory_bytes']:.2f}",
+            f"{case.one['record_bytes'] / 1e6:.1f}",
+        ]
+        for case in cases
+        if case.is_turn
+    ]
+    speed_header = ["Endgame", "Sequences", "Iterations, peer / ours", "Peer, s", "Ours, s", "Speed-up"]
+    memory_header = ["Turn", "Peer, MB", "Ours, MB", "Ours ÷ peer", "Estimate ÷ ours", "Stored, MB"]
+    tables = [
+        markdown_table([*speed_header, "AVX2 alone", "Two threads ÷ one"], speed),
+        markdown_table(memory_header, memory),
+    ]
+    return "\n\n".join([*tables, f"Measured on {machine()}."])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", required=True, help="the command that runs the other solver")
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--only", nargs="+", choices=SUITE, default=list(SUITE))
+    add_data_option(parser)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as avx2_cache:
+        print(report([measure(name, arguments, avx2_cache) for name in arguments.only]))
+
+
+if __name__ == "__main__":
+    main()

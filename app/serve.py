@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 import signal
 import socket
 import sys
@@ -31,7 +32,17 @@ class StartError(Exception):
 
 
 def serve(settings: Settings) -> None:
+    """Until SIGINT or SIGTERM, and then ends the process."""
     configure_logging(settings.log_level)
+    try:
+        _serve(settings)
+    except SystemExit as stop:
+        # All is cleaned up. An ordinary exit would wait for a thread that may be compiling kernels.
+        logging.shutdown()
+        os._exit(stop.code if isinstance(stop.code, int) else 1)
+
+
+def _serve(settings: Settings) -> None:
     # Also what uvicorn calls again once it has shut down, so the clean-up below always runs.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _unwind)

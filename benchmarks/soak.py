@@ -24,7 +24,7 @@ from tests.service.harness import Service
 from tests.service.specs import lasting, river, turn
 
 CALLERS = 3
-CACHE_MB = 50  # small, so that eviction runs for most of the soak
+CACHE_MB = 12  # small, so that eviction runs for most of the soak
 KILL_EVERY_S = (3, 12)
 PATIENCE_S = 120
 FLAT = 1.15
@@ -48,7 +48,7 @@ def see_through(service: Service, spec: dict[str, Any], tally: Counter[str]) -> 
     tally["accepted"] += 1
     path = f"/v1/solves/{posted.json()['id']}"
     solve = patiently(lambda: service.client.get(path, params={"wait": PATIENCE_S}), tally).json()
-    if solve["status"] == "failed" and "lost its worker 3 times" in solve["error"]:
+    if solve.get("status") == "failed" and "lost its worker 3 times" in solve["error"]:
         return "gave up"
     if solve["status"] != "done":
         return "lost"

@@ -47,7 +47,7 @@ class Engine:
         return max(50 * (best - 1), 0.0)
 
     def root_values(self, player: int) -> Floats:
-        """Each hand's counterfactual value in `player`'s latest update, as `solvers.holdem.walk` counts it."""
+        """Each hand's value in `player`'s latest update, as `solvers.holdem.walk` counts it."""
         values = self._sides[player].value[: len(self._endgame.hands[player])]
         return values.astype(np.float64) / self._scales[1 - player]
 

@@ -33,10 +33,10 @@ class Discount(NamedTuple):
 
 class Schedule(NamedTuple):
     positive_rising: Discount = Discount()
-    positive_falling: Discount = Discount(7.3, 1.3)
+    positive_falling: Discount = Discount(4.4, 1.3)
     negative_rising: Discount = Discount(13.5, 1.0)
     negative_falling: Discount = Discount(2.2, 1.1)
-    prediction: Discount = Discount(1.5, 0.8)
+    prediction: Discount = Discount(1.2, 0.8)
     gamma: float = 4.0  # the average weighs iteration t as t^gamma
 
     @classmethod

@@ -78,6 +78,7 @@ class Decision:
             raise InputError(
                 "hand",
                 f"{self.summary['player']} cannot hold {quote(hand)} here: it is outside their beliefs, "
-                f"or uses a card of the board {self.summary['board']}; leave `hand` out to list those that they can",
+                f"or uses a card of the board {self.summary['board']}; "
+                "leave `hand` out to list those that they can",
             )
         return columns

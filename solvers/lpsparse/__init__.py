@@ -20,7 +20,7 @@ from solvers.treeplex import normalise, to_plan
 
 PATIENCE = 100
 # Inner iterations allowed for each outer one so far. Yen et al. double the limit, which takes too long.
-INNER_GROWTH = {"coordinate-descent": 10, "newton-cg": 1}
+INNER_GROWTH = {"coordinate-descent": 5, "newton-cg": 1}
 SOLVED = 0.2  # the inner problem is solved once dual infeasibility is this share of primal infeasibility
 LARGEST_ETA = 1e8
 MAX_NONZEROS = 10_000_000
@@ -46,11 +46,11 @@ class _AugmentedLagrangian:
         problem, eta = Subproblem(program, point, program.bound, program.cost), 1.0
         while True:
             yield self._outer
-            was_easy = yield from self._minimise(problem, multipliers, eta)
+            solved = yield from self._minimise(problem, multipliers, eta)
             multipliers = eta * problem.clipped(problem.residual)
             self._plans[self._player] = point[primal].copy()
             self._plans[1 - self._player] = multipliers[dual] * program.row_scale[dual]
-            if was_easy:
+            if solved:
                 eta = min(2 * eta, LARGEST_ETA)
             self._outer += 1
 
@@ -60,7 +60,7 @@ class _AugmentedLagrangian:
         return first, second
 
     def _minimise(self, problem: Subproblem, multipliers: Floats, eta: float) -> Generator[int, None, bool]:
-        """Returns whether that took so few inner iterations that a larger η can be afforded."""
+        """Returns whether that was done within the limit, in which case a larger η can be afforded."""
         program, name, shift = problem.program, self._options.inner_solver, multipliers / eta
         problem.residual = program.matrix @ problem.point - program.bound + shift
         problem.cost = program.cost / eta
@@ -73,7 +73,7 @@ class _AugmentedLagrangian:
             count += 1
             self._details["inner_iterations"] = self._inner = self._inner + 1
             if eta * gradient_norm <= SOLVED * np.linalg.norm(problem.clipped(problem.residual) - shift):
-                return count <= 0.3 * limit + 1
+                return True
             if count >= limit:
                 break
         return False

@@ -19,7 +19,6 @@ from solvers.sparsify import Sparsification
 from solvers.stakes import measure_stakes
 from solvers.treeplex import Treeplex, to_plan
 
-SMALLEST_STAKE = 1e-3  # of the largest
 PLAN_EMPHASIS = 5.0  # an error in B x = b spreads to every row below it
 
 
@@ -66,7 +65,8 @@ def _row_penalties(game: Game, factors: Sparsification, player: int) -> Generato
     own, other = game.spaces[player], game.spaces[1 - player]
     own_stakes = yield from measure_stakes(game, factors, player)
     other_stakes = yield from measure_stakes(game, factors, 1 - player)
-    least = SMALLEST_STAKE * (max(own_stakes.max(initial=0.0), other_stakes.max(initial=0.0)) or 1.0)
+    # A set with next to nothing at stake would get a row so stiff that it holds up all the others.
+    least = (own_stakes.sum() + other_stakes.sum()) / max(len(own_stakes) + len(other_stakes), 1) or 1.0
     plans = [to_plan(space, space.uniform()) for space in game.spaces]
 
     def stake_by_reach(space: Treeplex, stakes: Floats, plan: Floats) -> Floats:

@@ -143,8 +143,9 @@ class _Call:
             self._advice = _Advice({move: min(float(each[0]), 1.0) for move, each in found.items()}, solves)
 
     async def _leave_trail(self, solves: list[Solve]) -> None:
-        """The reply does not wait for it past the deadline."""
+        """The reply waits, until the deadline at most, only for a trail that the next call needs."""
         hurried = [solve.id for solve in solves if is_hurried(solve.id)]
         line = self._request.situation.line
-        writing = asyncio.ensure_future(self._service.read(lambda: self._trails.write(line, hurried)))
-        await asyncio.wait([writing], timeout=self._left_s)
+        writing = asyncio.get_running_loop().run_in_executor(None, self._trails.write, line, hurried)
+        if hurried:
+            await asyncio.wait([writing], timeout=self._left_s)

@@ -1,8 +1,12 @@
 """The body of POST /v1/act, checked and refereed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
+
+import orjson
 
 from poker.cards import HAND_CARDS, HAND_NAMES, board_name, card_name, parse_hand
 from poker.errors import InputError, TooLargeError
@@ -18,6 +22,7 @@ from workers.play_ids import base_id
 
 FIELDS = ("endgame", "solve_id", "state", "line", "hand", "off_tree", "time_limit_s", "seed")
 _EXAMPLE = '{"endgame": {...}, "line": "x b120", "hand": "AsKd"}'
+_LONGEST_REMEMBERED = 100_000
 _STREETS = {4: "turn", 5: "river"}
 
 OffTree = Literal["resolve", "translate"]
@@ -80,8 +85,17 @@ def read_request(body: bytes, stored_spec: Callable[[str], Spec], longest_s: flo
     return ActRequest(spec, solve_id or spec.id, bool(solve_id), state, situation, stages, hand, *options)
 
 
+@lru_cache(maxsize=256)
+def _remembered_spec(text: bytes) -> Spec:
+    return parse_spec(orjson.loads(text))
+
+
 def _spec(value: object) -> Spec:
+    """Every call of a hand brings the same spec, and parsing it would be most of a cached decision's work."""
     try:
+        with suppress(orjson.JSONEncodeError):  # huge integers and broken text are for the parser to refuse
+            if len(text := orjson.dumps(value)) <= _LONGEST_REMEMBERED:
+                return _remembered_spec(text)
         return parse_spec(value)
     except InputError as error:
         field = "endgame" if error.field in ("", "spec") else f"endgame.{error.field}"

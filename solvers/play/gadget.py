@@ -22,7 +22,8 @@ from solvers.threads import Threads
 
 MUST_ENTER = 0.01
 _UNEXPECTED = 1e-3  # of that share, for a hand that the earlier solve never brings here
-_HOLD, _NEGATIVE = 6.0, 0.9  # discounts on the regrets of entering, as in `solvers.dcfr.schedule`
+_HOLD, _NEGATIVE = 6.0, 0.9  # discounts on the door's positive and negative regrets
+_PREDICTION = 0.5  # choose as if this share of the latest regret came again
 
 
 class Entered(NamedTuple):
@@ -62,11 +63,10 @@ class Gadget(HoldemGame):
         keep = (1 - 1 / iteration) ** gamma
         self._entered, self._rounds = keep * self._entered + self._enters, keep * self._rounds + 1
         lead = values[self._alike] - self._ceiling[self._alike]
-        regret = self._regret
-        regret[0] += (1 - self._enters) * lead
-        regret[1] -= self._enters * lead
-        regret *= np.where(regret > 0, 1 / (1 + _HOLD * iteration**-1.5), _NEGATIVE)
-        entering, staying_out = np.maximum(regret, 0) + 1e-300
+        latest = np.array([(1 - self._enters) * lead, -self._enters * lead])
+        self._regret += latest
+        self._regret *= np.where(self._regret > 0, 1 / (1 + _HOLD * iteration**-1.5), _NEGATIVE)
+        entering, staying_out = np.maximum(self._regret + _PREDICTION * latest, 0) + 1e-300
         self._enters = entering / (entering + staying_out)
 
     def gain_pct(self, gain: Floats) -> float:

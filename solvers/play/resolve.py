@@ -69,14 +69,14 @@ def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     isomorphism = options.isomorphism and gadget.is_symmetric
     engine = Engine(gadget, isomorphism=isomorphism)
     compact, checks, done = is_compact(gadget, options), Checks(monitor.target_pct), 0
+    started = time.perf_counter()
     while not checks.stalled:
         for rows in schedule.rows(done, checks.due - done).reshape(checks.due - done, 2, -1):
-            started = time.perf_counter()
             engine.set_weights(gadget.opponent, gadget.current_weights())
             engine.update(rows, monitor.threads, first_player=gadget.bot)
             done += 1
             gadget.learn(engine.root_values(gadget.opponent), done, schedule.gamma)
-            reserve_s = _CERTIFICATE_COST * (time.perf_counter() - started)
+            reserve_s = _CERTIFICATE_COST * (time.perf_counter() - started) / done
             # The first iteration only answers uniform play.
             if not monitor.keep_going(done, reserve_s) and done >= min(2, monitor.max_iterations):
                 return engine.profile(compact)

@@ -210,6 +210,7 @@ def test_the_deeper_player_may_bet_more_than_the_other_has_and_must_raise_in_ful
         ({"endgame": None}, "endgame", "either `endgame` or `solve_id`"),
         ({"solve_id": "abc"}, "endgame", "not both"),
         ({"endgame": TEXTBOOK | {"pot": -1}}, "endgame.pot", "negative"),
+        ({"endgame": TEXTBOOK | {"pot": 10**30}}, "endgame.pot", "more than"),
         ({"endgame": EXPLODING, "time_limit_s": 60}, "bet_abstraction", "too large"),
         ({"state": {"acpc": ACPC}, "line": "x"}, "line", "already holds the line"),
         ({"state": {"acpc": ACPC}}, "state", "the table had board"),

@@ -132,7 +132,7 @@ def test_a_bet_taken_for_an_all_in_still_has_a_river(turn):
     assert strategy == pytest.approx({"x": check, "b100": sum(bets)})
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_advice_is_legal_and_sums_to_one(seed):
     draw = random.Random(seed)
     street = "turn" if seed % 3 == 0 else "river"

@@ -10,19 +10,13 @@ from solvers.play.resolve import resolve
 from solvers.play.stages import stages_of
 from tests.live.local import LocalPlayer
 from tests.oracle import Oracle, random_spec
+from tests.service import specs
 
 TARGET_PCT = 0.01
 SOLVER = {"target_exploitability_pct": TARGET_PCT}
 # What the share of the range that must enter can cost, on top of the re-solve's own error.
 ALLOWANCE_PCT = 0.05
-TEXTBOOK = {
-    "board": "Ts 3h 2h 5c 9s",
-    "pot": 100,
-    "stacks": 100,
-    "beliefs": {"oop": "AA,QQ", "ip": "KK"},
-    "bet_abstraction": {"oop": {"bets": ["allin"]}},
-    "solver": SOLVER,
-}
+TEXTBOOK = specs.TEXTBOOK | {"solver": SOLVER}
 
 
 def game(seed, street, hands=6, **abstraction):

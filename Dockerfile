@@ -30,7 +30,7 @@ RUN pip install --constraint /source/constraints.txt "/source[gpu]"
 ENV CUPY_CACHE_DIR=/cache/cupy \
     NVIDIA_VISIBLE_DEVICES=all \
     NVIDIA_DRIVER_CAPABILITIES=compute,utility
-USER endgame
+USER 10001
 
 FROM base AS cpu
-USER endgame
+USER 10001

@@ -53,7 +53,7 @@ services:
 
   # Reached only from the services above: it has no password and publishes no port.
   redis:
-    image: valkey/valkey:8-alpine
+    image: valkey/valkey:9-alpine
     user: valkey
     command:
       - valkey-server

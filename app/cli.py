@@ -1,5 +1,6 @@
 """The `endgame` command. Each subcommand imports what it needs when it runs, so that all start quickly."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -46,6 +47,7 @@ def serve(
     ] = False,
 ) -> None:
     """Run the API and its workers, on an embedded store unless given --redis-url."""
+    _require_posix()
     from app import serve as server
     from workers.embedded import EmbeddedServerError
 
@@ -80,6 +82,7 @@ def worker(
     ] = False,
 ) -> None:
     """Run one more worker, on any machine."""
+    _require_posix()
     from app.work import has_warm_worker, work
 
     settings = _settings(redis_url=redis_url, workers=workers, live_workers=live_workers, cores=cores)
@@ -126,6 +129,11 @@ def _settings(**flags: object) -> "Settings":
         name = str(error["loc"][0])
         source = f"--{name.replace('_', '-')}" if flags.get(name) is not None else f"ENDGAME_{name.upper()}"
         _refuse(f"{source}: {error['msg'].removeprefix('Value error, ')}", 2)
+
+
+def _require_posix() -> None:
+    if os.name != "posix":
+        _refuse("the service needs Linux or macOS; use WSL or Docker", 1)
 
 
 def _refuse(message: str, status: int) -> NoReturn:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import uvicorn
 
+from app.protocol import BoundedProtocol
 from app.settings import Settings
 from workers.embedded import EmbeddedServer
 from workers.logs import configure_logging
@@ -103,6 +104,7 @@ class _Server(uvicorn.Server):
                 access_log=False,
                 server_header=False,
                 proxy_headers=False,
+                http=BoundedProtocol,
                 ws="none",
                 timeout_keep_alive=75,
                 timeout_graceful_shutdown=2,

@@ -3,10 +3,12 @@
 import codecs
 import importlib.util
 import json
+import socket
 
 import psutil
 import pytest
 
+from app.protocol import MAX_HEAD_BYTES
 from poker.spec import parse_spec
 from solvers.estimate import estimate
 from tests.service.harness import problem
@@ -68,6 +70,13 @@ def test_a_body_past_the_limit_is_refused_with_or_without_a_length(strict):
     problem(send(strict, iter([b" " * 500_000] * 5)), 413, "2,000,000")
     problem(send(strict, b"{}", **{"Content-Encoding": "gzip"}), 415, "gzip")
     problem(strict.client.get("/v1/solves/0/strategy", params={"line": "x," * 8000}), 414)
+
+
+def test_headers_that_never_end_are_cut_off(strict):
+    address = strict.client.base_url
+    with socket.create_connection((address.host, address.port), timeout=60) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nCookie: ".ljust(MAX_HEAD_BYTES + 1, b"a"))
+        assert connection.recv(1000).startswith(b"HTTP/1.1 400")
 
 
 def test_refusing_trees_that_explode_leaves_no_memory_behind(strict):

@@ -38,4 +38,4 @@ def test_the_image_copies_files_that_exist_and_runs_as_no_root():
         for source in line.split():
             assert (ROOT / source).exists() and f"!{source}" in kept
     targets = DOCKERFILE.split("\nFROM base")[1:]
-    assert len(targets) == 2 and all(target.rstrip().endswith("USER endgame") for target in targets)
+    assert len(targets) == 2 and all(target.rstrip().endswith("USER 10001") for target in targets)

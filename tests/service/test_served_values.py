@@ -13,6 +13,8 @@ from tests.reference import ROWS, overlaps, spec_of
     [
         *(("river", seed, {}) for seed in range(5)),
         ("river", 5, {"max_iterations": 3}),
+        ("river", 9, {"method": "lp"}),
+        *(("river", 8, {"sparsification": name, "device": "cpu"}) for name in "ab"),
         ("turn", 6, {}),
         ("turn", 7, {"max_iterations": 5}),
     ],
@@ -31,7 +33,8 @@ def test_the_oracle_confirms_the_result_from_the_served_strategies(service, stre
     close = {"abs": 1e-9 * oracle.pot}
     assert (result["ev"]["oop"], result["ev"]["ip"]) == pytest.approx(truth.ev, **close)
     assert result["ev_oop_bounds"] == pytest.approx(truth.ev_oop_bounds, **close)
-    assert solver or result["exploitability_pct"] <= 0.1
+    assert "max_iterations" in solver or result["exploitability_pct"] <= 0.1
+    assert (result["sparsification"], result["device"]) == (solver.get("sparsification", "chain"), "cpu")
     for node in list(oracle.decisions())[:3]:
         for name, values in oracle.hand_values(strategy, node.line).items():
             for field in ("action_ev", "ev", "equity"):

@@ -1,0 +1,53 @@
+"""A job's rarer ends, run in this process against a real server."""
+
+from dataclasses import replace
+
+import pytest
+
+from poker.spec import parse_spec
+from tests.service.specs import lasting, river
+from workers import job
+from workers.job import JobRunner
+from workers.ledger import Attempt
+from workers.orders import LIVE_LANES, Order
+from workers.seats import Seats
+from workers.store import Store
+
+
+@pytest.fixture
+def store(redis_url):
+    return Store(redis_url)
+
+
+def perform(store, document, **changes):
+    """On a worker that is kept for live jobs and has 100 MB."""
+    spec = parse_spec(document)
+    order = replace(Order(spec.id, spec.document(), "quick", 10**6, time_limit_s=600), **changes)
+    store.submit(order, max_queued=10, cache_bytes=10**9)
+    seats = Seats.create(1, cores=1, memory_bytes=10**8)
+    store.ledger.queues["quick"].pop_job_id()
+    JobRunner(store, seats, 0, LIVE_LANES).perform(Attempt(spec.id, store.get(spec.id).ticket))
+    assert (seats[0].attempt, seats[0].memory_bytes) == (None, 0)
+    return store.get(spec.id)
+
+
+def test_a_job_that_proves_long_leaves_a_live_worker(store, monkeypatch):
+    monkeypatch.setattr(job, "_LIVE_OVERRUN_S", 0.05)
+    assert perform(store, lasting(600)).status == "queued"
+    assert store.census().queued == {"quick": 0, "live": 0, "gpu": 0, "long": 1}
+
+
+def test_a_job_too_large_for_this_worker_is_left_for_another(store):
+    assert perform(store, river(), memory_bytes=10**9).status == "queued"
+    assert store.census().queued["quick"] == 1 and "deaths" not in store.census().totals
+
+
+def test_a_spec_without_a_time_limit_gets_the_orders(store):
+    endless = lasting(1) | {"solver": {"target_exploitability_pct": 0}}
+    assert perform(store, endless, time_limit_s=0.05).result["stop_reason"] == "time_limit"
+
+
+def test_a_solver_that_raises_fails_the_job_with_the_cause(store, monkeypatch):
+    monkeypatch.setitem(job.RUNNERS, "solve", "math:sqrt")
+    solve = perform(store, river())
+    assert solve.status == "failed" and "TypeError" in solve.error

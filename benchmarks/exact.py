@@ -82,7 +82,7 @@ def measure_cold(document: Document, solver: str, limit_s: float) -> Document:
     game = HoldemGame(Endgame.from_spec(spec))
     model = whole_program(game, "b")
     monitor = Monitor(game, spec.solver)
-    optimum = solve_lp(model, monitor, solver)
+    optimum = solve_lp(model, monitor, solver, presolve=True)
     return {
         "solved": optimum is not None,
         "timed_out": monitor.remaining_s <= 0,

@@ -37,10 +37,10 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     # Hands that play alike are not merged: splitting them is how a pure strategy mixes.
     problem = Problem(game, options.sparsification, work, merge=False)
     equilibrium = problem.plans(start.strategies)
-    search = Search(problem, player, equilibrium, start.certificate.scale, options.seed)
+    search = Search(problem, player, equilibrium, options.seed)
     try:
         if small and (exact := solve_whole(problem, work)) is not None:
-            equilibrium, search = exact, Search(problem, player, exact, start.certificate.scale, options.seed)
+            equilibrium, search = exact, Search(problem, player, exact, options.seed)
         _improve(game, search, work, small)
     except OutOfTimeError:
         pass
@@ -72,16 +72,13 @@ def _improve(game: Game, search: "Search", monitor: Monitor, small: bool) -> Non
 
 def _figures(game: Game, search: "Search", certificate: Certificate, floor: float) -> dict[str, float | bool]:
     """The result's own fields. `floor` is a proven lower bound on the player's equilibrium payoff."""
-    guarantee, ceiling = (
-        (certificate.lower, certificate.upper)
-        if search.player == 0
-        else (-certificate.upper, -certificate.lower)
-    )
+    lower, upper = certificate.lower / certificate.scale, certificate.upper / certificate.scale
+    guarantee, ceiling = (lower, upper) if search.player == 0 else (-upper, -lower)
     bound = max(min(search.bound, ceiling), guarantee)
 
     def ev(payoff: float) -> float:
         if not isinstance(game, HoldemGame):
-            return float(payoff)
+            return float(payoff * certificate.scale)
         return float(game.endgame.tree.pot * game.endgame.tree.chip) * float(0.5 + payoff)
 
     return {

@@ -52,15 +52,23 @@ class Incumbent(NamedTuple):
     bound: float  # no integer point costs less
 
 
-def solve_lp(model: Model, monitor: Monitor, solver: str, start: Basis | None = None) -> Optimum | None:
-    """A basic optimal solution, or None after a limit or numerical trouble."""
+def solve_lp(
+    model: Model, monitor: Monitor, solver: str, start: Basis | None = None, *, presolve: bool = False
+) -> Optimum | None:
+    """A basic optimal solution, or None after a limit or numerical trouble.
+
+    Presolve cannot be interrupted, and finds next to nothing in a program between moves.
+    """
     budget = min(max(monitor.max_iterations - monitor.iterations, 0), _MOST_ITERATIONS)
-    tolerances = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
-    highs = _load(
-        model,
-        monitor,
-        {"solver": solver, "simplex_iteration_limit": budget, "ipm_iteration_limit": budget, **tolerances},
-    )
+    settings: Settings = {
+        "solver": solver,
+        "presolve": "on" if presolve else "off",
+        "simplex_iteration_limit": budget,
+        "ipm_iteration_limit": budget,
+        "primal_feasibility_tolerance": TOLERANCE,
+        "dual_feasibility_tolerance": TOLERANCE,
+    }
+    highs = _load(model, monitor, settings)
     if start is not None:
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = _STATUSES[start.columns].tolist(), _STATUSES[start.rows].tolist()
@@ -149,7 +157,7 @@ def _check(status: highspy.HighsStatus, what: str) -> None:
 def _run(highs: highspy.Highs, monitor: Monitor, done: threading.Event | None = None) -> bool:
     """Solve in a second thread while this one watches the monitor. False if HiGHS had to be left running.
 
-    Presolve and parts of the MIP solver call no callback. Left running, HiGHS stops at its next one.
+    A large factorization or the MIP's presolve calls no callback. Left running, HiGHS stops at its next one.
     """
     stop = done or threading.Event()
 

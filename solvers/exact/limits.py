@@ -13,8 +13,12 @@ _BYTES_A_SEQUENCE = 500
 _BYTES_A_NONZERO = 30  # the factors' transposes, and their restriction to the candidates
 
 
+def sequences(game: Game) -> int:
+    return game.spaces[0].size + game.spaces[1].size
+
+
 def is_small(game: Game) -> bool:
-    return game.spaces[0].size + game.spaces[1].size <= SMALL_SEQUENCES
+    return sequences(game) <= SMALL_SEQUENCES
 
 
 def estimate_bytes(size: HoldemSize, options: SolverOptions) -> int:

@@ -1,17 +1,19 @@
 """`method: "lp"`: an equilibrium from the sequence-form linear program, solved by HiGHS."""
 
 from poker.options import SolverOptions
-from solvers.exact.limits import estimate_bytes, is_small, refusal
+from solvers.exact.limits import estimate_bytes, is_small, refusal, sequences
 from solvers.exact.stages import Enough, has_budget, run_dcfr, why_short
 from solvers.game import Game, Strategies
 from solvers.holdem.game import HoldemGame
-from solvers.monitor import Monitor
+from solvers.monitor import Certified, Monitor
 
 __all__ = ["estimate_bytes", "refusal", "solve"]
 
-_START_PCT, _START_ITERATIONS = 5e-6, 30_000
-# Past both of these an iteration of DCFR saves HiGHS less time than it takes, except on a turn.
-_ENOUGH = Enough(iterations=3_000, exploitability_pct=7e-4)
+# DCFR runs to the first figure, or to the second once it has had an iteration for every so many sequences.
+# The larger the game, the more of HiGHS's time an iteration saves.
+_START_PCT, _ROUGH_START_PCT, _SEQUENCES_AN_ITERATION = 5e-6, 7e-4, 16
+_START_ITERATIONS = 60_000
+_PLAIN_ITERATIONS = 1_000  # without hold'em's kernels an iteration is dear
 _FALLBACK_ITERATIONS = 200
 
 
@@ -20,9 +22,7 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
 
     small = is_small(game)
     if not small:
-        target_pct = max(monitor.target_pct, _START_PCT)
-        enough = None if isinstance(game, HoldemGame) and game.endgame.is_turn else _ENOUGH
-        monitor.best = run_dcfr(game, options, monitor, target_pct, _START_ITERATIONS, enough=enough)
+        monitor.best = _head_start(game, options, monitor)
     elif options.time_limit_s or options.max_iterations:
         # The simplex method has nothing to show until it ends.
         iterations = min(_FALLBACK_ITERATIONS, monitor.max_iterations // 2)
@@ -36,6 +36,12 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     return (
         monitor.best or run_dcfr(game, options, monitor, monitor.target_pct, _START_ITERATIONS)
     ).strategies
+
+
+def _head_start(game: Game, options: SolverOptions, monitor: Monitor) -> Certified:
+    most = _START_ITERATIONS if isinstance(game, HoldemGame) else min(_START_ITERATIONS, _PLAIN_ITERATIONS)
+    enough = Enough(max(sequences(game) // _SEQUENCES_AN_ITERATION, 1_000), _ROUGH_START_PCT)
+    return run_dcfr(game, options, monitor, max(monitor.target_pct, _START_PCT), most, enough=enough)
 
 
 def _solve_exactly(game: Game, options: SolverOptions, monitor: Monitor, small: bool) -> None:

@@ -1,5 +1,6 @@
 """A game as the exact methods see it: two seats, the payoff per unit of mass, and best responses."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ from solvers.exact.factors import Factors
 from solvers.exact.moves import Moves
 from solvers.exact.seat import Seat
 from solvers.game import Behaviours, Game, Strategies, gradient
+from solvers.games import SparseGame
 from solvers.holdem.game import HoldemGame
 from solvers.monitor import Monitor
 from solvers.sparsify import MergedGame, sequence_weights, sparsify
@@ -26,6 +28,10 @@ class Problem:
     def __init__(self, game: Game, sparsification: str, monitor: Monitor, *, merge: bool) -> None:
         if merge and isinstance(game, HoldemGame):
             game = MergedGame(game, monitor)
+        elif isinstance(game, SparseGame):
+            # Tolerances are absolute, so payoffs are counted in pots, as hold'em's are.
+            largest = game.largest_payoff / game.scale
+            game = replace(game, matrix=game.matrix / game.scale, largest_payoff=largest, scale=1.0)
         self.game = game
         weights = [
             sequence_weights(game, player)

@@ -13,10 +13,9 @@ _EXPLORATION, _TEMPTING = 0.05, 0.03  # how often to try what the equilibrium av
 class Search:
     """The best pure behaviour so far, what it guarantees, and a proven bound on what any can."""
 
-    def __init__(self, problem: Problem, player: int, equilibrium: Plans, scale: float, seed: int) -> None:
+    def __init__(self, problem: Problem, player: int, equilibrium: Plans, seed: int) -> None:
         self.problem, self.player, self.seat = problem, player, problem.seats[player]
         self.random = np.random.default_rng(seed)
-        self._scale = scale
         plan, gains = equilibrium[player], problem.gains(player, equilibrium[1 - player])
         self._reply = problem.reply(player, gains)
         # Nothing guarantees more than a best response earns against one fixed opponent.
@@ -32,8 +31,9 @@ class Search:
         """How much better than ours a pure strategy could be."""
         return self.percent(self.bound - self.guarantee)
 
-    def percent(self, payoff: float) -> float:
-        return 100 * max(float(payoff), 0.0) / self._scale
+    @staticmethod
+    def percent(payoff: float) -> float:
+        return 100 * max(float(payoff), 0.0)
 
     def draw(self, count: int) -> Array:
         """Sequences worth switching to: mostly those that the equilibrium plays, and of heavy hands."""

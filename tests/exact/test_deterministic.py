@@ -55,7 +55,7 @@ def naive_search(game, player):
     """A search that starts from rounding uniform play, and so knows nothing."""
     monitor = Monitor(game, SolverOptions(method="deterministic", target_exploitability_pct=0.0))
     problem = Problem(game, "auto", monitor, merge=False)
-    return Search(problem, player, (problem.seats[0].uniform, problem.seats[1].uniform), 1.0, seed=0), monitor
+    return Search(problem, player, (problem.seats[0].uniform, problem.seats[1].uniform), seed=0), monitor
 
 
 @pytest.mark.parametrize("player", [0, 1])

@@ -9,7 +9,7 @@ from poker.options import SolverOptions
 from poker.spec import parse_spec
 from solvers.estimate import estimate
 from solvers.exact import highs, limits, lp
-from solvers.monitor import CancelledError
+from solvers.monitor import CancelledError, Monitor
 from tests.exact.support import served, solved
 from tests.oracle import random_spec
 from tests.reference import spec_of
@@ -52,10 +52,12 @@ def test_progress_comes_from_inside_highs_and_cancelling_stops_it(in_highs):
     assert not highs_threads()
 
 
-def test_a_time_limit_inside_highs_returns_the_start(in_highs):
+def test_a_time_limit_inside_highs_returns_the_start(in_highs, monkeypatch):
     spec = spec_of("river-all-hands")
     start = solved(spec, "dcfr", max_iterations=lp._FALLBACK_ITERATIONS, target_exploitability_pct=0).result()
-    result = solved(spec, isomorphism=False, time_limit_s=3).result()
+    # The clock runs out once HiGHS has the program, however slow the machine.
+    monkeypatch.setattr(Monitor, "remaining_s", property(lambda _: 0.0 if in_highs.is_set() else 600.0))
+    result = solved(spec, isomorphism=False, time_limit_s=600).result()
     assert in_highs.is_set()
     assert result["stop_reason"] == "time_limit"
     assert result["exploitability_pct"] <= start["exploitability_pct"] * 1.001
@@ -100,7 +102,7 @@ def test_cancelling_stops_the_search_for_a_pure_strategy(monkeypatch):
 
 def test_a_setting_that_highs_refuses_is_an_error():
     with pytest.raises(ArithmeticError, match="the option solver"):
-        highs._load(None, highs.Monitor(None, SolverOptions()), {"solver": "no such"})
+        highs._load(None, Monitor(None, SolverOptions()), {"solver": "no such"})
 
 
 @pytest.mark.parametrize("method", ["lp", "deterministic"])

@@ -24,7 +24,7 @@ _MOST_ITERATIONS = 2**31 - 1
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Minimise `cost · v + offset` for `lower ≤ v ≤ upper` and `row_lower ≤ matrix · v ≤ row_upper`."""
+    """Minimise `cost · v` for `lower ≤ v ≤ upper` and `row_lower ≤ matrix · v ≤ row_upper`."""
 
     matrix: csc_array
     cost: Floats
@@ -32,7 +32,6 @@ class Model:
     upper: Floats
     row_lower: Floats
     row_upper: Floats
-    offset: float = 0.0
     integer: Flags | None = None
 
 
@@ -134,7 +133,7 @@ def _load(model: Model, monitor: Monitor, settings: Settings) -> highspy.Highs:
         matrix.nnz,
         int(highspy.MatrixFormat.kColwise),
         int(highspy.ObjSense.kMinimize),
-        model.offset,
+        0.0,
         model.cost,
         model.lower,
         model.upper,

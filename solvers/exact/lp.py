@@ -15,11 +15,15 @@ _START_PCT, _ROUGH_START_PCT, _SEQUENCES_AN_ITERATION = 5e-6, 7e-4, 16
 _START_ITERATIONS = 60_000
 _PLAIN_ITERATIONS = 1_000  # without hold'em's kernels an iteration is dear
 _FALLBACK_ITERATIONS = 200
+_VERTEX_PCT = 1e-6
 
 
 def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     from solvers.sparsify import OutOfTimeError
 
+    if options.vertex:
+        # A vertex is sought among the actions that an exact equilibrium plays.
+        monitor.target_pct, monitor.details["vertex"] = min(monitor.target_pct, _VERTEX_PCT), False
     small = is_small(game)
     if not small:
         monitor.best = _head_start(game, options, monitor)
@@ -27,15 +31,11 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
         # The simplex method has nothing to show until it ends.
         iterations = min(_FALLBACK_ITERATIONS, monitor.max_iterations // 2)
         monitor.best = run_dcfr(game, options, monitor, 0.0, iterations)
-    if options.vertex:
-        monitor.details["vertex"] = False
     try:
         _solve_exactly(game, options, monitor, small)
     except OutOfTimeError:
         monitor.details["stop_reason"] = "time_limit"
-    return (
-        monitor.best or run_dcfr(game, options, monitor, monitor.target_pct, _START_ITERATIONS)
-    ).strategies
+    return (monitor.best or _head_start(game, options, monitor)).strategies
 
 
 def _head_start(game: Game, options: SolverOptions, monitor: Monitor) -> Certified:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array, diags_array
 
 from poker.arrays import Flags
+from solvers.exact.candidates import Candidates
 from solvers.exact.highs import Model, solve_mip
 from solvers.exact.moves import Moves
 from solvers.exact.program import Program
@@ -22,12 +23,11 @@ _log = logging.getLogger(__name__)
 
 def solve_whole(search: Search, monitor: Monitor) -> None:
     """Branch and bound over every pure strategy, which also tightens the bound."""
-    problem, seat = search.problem, search.seat
-    columns, rows = (side.uniform > 0 for side in (seat, problem.seats[1 - search.player]))
-    bound = _branch(search, monitor, columns, rows, good_enough_pct=monitor.target_pct, nodes=_PROOF_NODES)
+    problem, seat, opponent = search.problem, search.seat, search.problem.seats[1 - search.player]
+    bound = _branch(search, monitor, seat.uniform > 0, opponent.uniform > 0, monitor.target_pct, _PROOF_NODES)
     # The hands that were held fixed could have been worth this much more.
-    light = (seat.weight <= LIGHTEST) & (seat.parent == 0)
-    unsearched = 2 * problem.game.largest_payoff * seat.weight[light].sum() * seat.weight.max()
+    light = seat.weight[(seat.weight <= LIGHTEST) & (seat.parent == 0)].sum()
+    unsearched = 2 * problem.game.largest_payoff * light * opponent.weight[opponent.parent == 0].sum()
     search.bound = min(search.bound, bound + unsearched)
 
 
@@ -54,9 +54,11 @@ def _branch(
     problem, player, other = search.problem, search.player, 1 - search.player
     mine = Moves.around(search.seat, search.behaviour, columns, LIGHTEST)
     before, their_gains = search.guarantee, problem.gains(other, mine.plan)
-    theirs = Moves.around(problem.seats[other], problem.seats[other].best_response(their_gains), rows)
     if not len(mine):
         return before
+    opponent, changing = problem.seats[other], np.diff(mine.directions.indptr) > 0
+    replies = Candidates(opponent, opponent.best_response(their_gains), rows)
+    theirs = replies.moves(0.0, problem.paying(other, changing))
     gains = problem.gains(player, theirs.plan), their_gains
     program = Program.of(problem.between(player, mine, theirs), (mine, theirs), gains, _SCALE)
 

@@ -6,6 +6,8 @@ of such an LP that breaks no omitted row is a basic solution of the whole one.
 
 import logging
 
+import numpy as np
+
 from poker.arrays import Floats
 from solvers.exact.candidates import Candidates
 from solvers.exact.moves import Moves
@@ -14,6 +16,7 @@ from solvers.exact.program import Programs
 from solvers.exact.whole import LIGHTEST, SCALE, with_light_hands_replying
 from solvers.monitor import Monitor
 
+_PLAYED = 1e-8  # less is a trace of DCFR
 _VIOLATION = 1e-11  # in pots
 _NEAR, _DRIFT = 1e-3, 1e-3  # see `Candidates.with_ties` and `first_to_gain`
 _log = logging.getLogger(__name__)
@@ -30,15 +33,15 @@ def to_vertex(problem: Problem, plans: Plans, monitor: Monitor) -> Plans | None:
 def _vertex_of(problem: Problem, player: int, plans: Plans, monitor: Monitor) -> Floats | None:
     other = 1 - player
     seat, opponent = problem.seats[player], problem.seats[other]
+    columns = Candidates.of(seat, plans[player], seat.likeliest(plans[player]), _PLAYED).chosen
     # Around a pure centre the only bounds are the LP's own.
-    mine = Moves.around(seat, seat.likeliest(plans[player]), plans[player] > 0, LIGHTEST)
+    mine = Moves.around(seat, seat.likeliest(np.where(columns, plans[player], -1.0)), columns, LIGHTEST)
     safe = problem.gains(other, plans[player])
-    rows = Candidates.of(opponent, plans[other], problem.reply(other, safe), 0.0).with_ties(
-        safe, _NEAR, _VIOLATION
-    )
+    rows = Candidates.of(opponent, plans[other], problem.reply(other, safe), _PLAYED)
+    rows = rows.with_ties(safe, _NEAR, _VIOLATION)
     centres = (mine.plan, rows.plan)
     programs = Programs(problem, problem.both_gains((centres[player], centres[other])), SCALE, primal=player)
-    paying = problem.paying(other, plans[player] > 0)
+    paying = problem.paying(other, columns)
     while True:
         sides = mine, rows.moves(LIGHTEST, paying)
         if (solution := programs.solve((sides[player], sides[other]), monitor)) is None:

@@ -71,15 +71,15 @@ def _document(asked: ActRequest, given: Answer) -> Json:
     actions, strategy = [situation.action(move) for move in moves], [given.strategy[move] for move in moves]
     # One seed for a whole hand must still give each of its decisions a draw of its own.
     seed = None if asked.seed is None else f"{asked.seed} {asked.hand} {situation.line}"
-    (action,) = random.Random(seed).choices(actions, strategy)
+    (drawn,) = random.Random(seed).choices(moves, strategy)
     table = asked.state or _heads_up_table(asked)
     results = [(solve.id, solve.result or {}) for solve in given.solves]
     return {
-        "action": action.document(),
+        "action": situation.action(drawn).document(),
         "actions": [each.document() for each in actions],
         "strategy": strategy,
-        "acpc": write_acpc(table, action.id) if asked.state or not asked.spec.pot % 2 else None,
-        "slumbot": write_slumbot(table, action.id),
+        "acpc": write_acpc(table, drawn) if asked.state or not asked.spec.pot % 2 else None,
+        "slumbot": write_slumbot(table, drawn),
         "solve_id": results[0][0] if results else None,
         "in_range": asked.in_range,
         "off_tree": given.off_tree,

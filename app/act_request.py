@@ -79,7 +79,7 @@ def read_request(body: bytes, stored_spec: Callable[[str], Spec], longest_s: flo
 
     if state:
         _require_same_table(state, spec)
-    situation = replay(spec, state.line if state else given.get("line", ""), stacks=spec.stacks)
+    situation = state.situation if state else replay(spec, given.get("line", ""), stacks=spec.stacks)
     situation.require_decision()
     hand, stages = _hand(given, state, board_at(spec, situation)), stages_of(spec, situation)
     return ActRequest(spec, solve_id or spec.id, bool(solve_id), state, situation, stages, hand, *options)

@@ -66,8 +66,8 @@ def read_acpc(
     return history.with_bot(state, position, parse_cards(holdings[position], "acpc"))
 
 
-def write_acpc(state: TableState, action: str) -> str:
-    """An action's id as the dealer takes it, after the match state and a colon."""
+def write_acpc(state: TableState, action: str | int) -> str:
+    """An action's id, or a legal move, as the dealer takes it, after the match state and a colon."""
     move, point = state.table_move(action), state.situation.point
     if move <= point.faced:
         return "f" if move == FOLDS else "c"

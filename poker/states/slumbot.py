@@ -76,8 +76,8 @@ def _act(history: History, word: str, actions: str) -> None:
         )
 
 
-def write_slumbot(state: TableState, action: str) -> str:
-    """An action's id as the `incr` that Slumbot takes."""
+def write_slumbot(state: TableState, action: str | int) -> str:
+    """An action's id, or a legal move, as the `incr` that Slumbot takes."""
     move = state.table_move(action)
     if move > state.situation.point.faced:
         return f"b{decimal_text(move * state.chip)}"

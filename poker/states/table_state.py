@@ -56,17 +56,20 @@ class TableState:
                 f"{quote(self.line)}; ask again on the bot's turn",
             )
 
-    def table_move(self, action: str) -> int:
-        """The move (see `poker.rules`) that plays an action's id at the real table, checked for legality.
+    def table_move(self, action: str | int) -> int:
+        """The move (see `poker.rules`) that plays, at the real table, a legal move or an action's id.
 
         The deeper player must make a full raise even where less would put the other all-in.
         """
+        move, point = self._checked(action) if isinstance(action, str) else action, self.situation.point
+        if move <= point.faced:
+            return move
+        full_raise = point.faced + max(self.min_bet, point.faced - point.own)
+        return max(move, min(full_raise, self.stacks[point.player] - point.street_start))
+
+    def _checked(self, action: str) -> int:
         self.situation.require_decision("action")
         moves = replay(self, f"{self.line} {action}", "action", stacks=self.stacks).moves
         if len(moves) != len(self.situation.moves) + 1:
             raise InputError("action", f"{quote(action)} is not one action; write x, c, f, b300 or r900")
-        point = self.situation.point
-        if moves[-1] <= point.faced:
-            return moves[-1]
-        full_raise = point.faced + max(self.min_bet, point.faced - point.own)
-        return max(moves[-1], min(full_raise, self.stacks[point.player] - point.street_start))
+        return moves[-1]

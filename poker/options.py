@@ -32,26 +32,42 @@ class SolverOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
 
     method: Method = "dcfr"
-    target_exploitability_pct: float | None = Field(None, ge=0, description="Default 0.1; for lp 1e-6.")
-    time_limit_s: float | None = Field(None, gt=0)
-    max_iterations: int | None = Field(None, ge=1, le=2**31 - 1)
+    target_exploitability_pct: float | None = Field(
+        default=None, ge=0, description="Default 0.1; for lp 1e-6."
+    )
+    time_limit_s: float | None = Field(default=None, gt=0)
+    max_iterations: int | None = Field(default=None, ge=1, le=2**31 - 1)
     sparsification: SparsificationName = "auto"
     device: Literal["auto", "cpu", "gpu"] = "auto"
-    isomorphism: bool = Field(True, description="Merge hands and river cards that differ only by suit.")
+    isomorphism: bool = Field(
+        default=True, description="Merge hands and river cards that differ only by suit."
+    )
 
     player: Literal["oop", "ip"] = Field(
-        "oop", description="deterministic: who plays purely. lpsparse: whose LP is the primal."
+        default="oop", description="deterministic: who plays purely. lpsparse: whose LP is the primal."
     )
-    vertex: bool = Field(False, description="lp: return a basic solution.")
-    alpha: float | None = Field(None, ge=-20, le=20, description="dcfr: discount on positive regrets.")
-    beta: float | None = Field(None, ge=-20, le=20, description="dcfr: discount on negative regrets.")
-    gamma: float | None = Field(None, ge=0, le=20, description="dcfr: discount on the average strategy.")
-    averaging: Literal["linear", "quadratic"] = Field("linear", description="cfr+: weights of the average.")
-    sampling: Literal["external", "chance", "opponent", "outcome"] = Field("external", description="mccfr.")
-    seed: int = Field(0, ge=0, le=2**32 - 1, description="mccfr, lpsparse, deterministic: the seed.")
-    steps: Literal["adaptive", "textbook"] = Field("adaptive", description="egt, mirror-prox: step sizes.")
-    inner_solver: Literal["newton-cg", "coordinate-descent"] = Field("newton-cg", description="lpsparse.")
-    krylov: Literal["cg", "minres"] = Field("cg", description="interior-point: the linear solver.")
+    vertex: bool = Field(default=False, description="lp: return a basic solution.")
+    alpha: float | None = Field(
+        default=None, ge=-20, le=20, description="dcfr: discount on positive regrets."
+    )
+    beta: float | None = Field(default=None, ge=-20, le=20, description="dcfr: discount on negative regrets.")
+    gamma: float | None = Field(
+        default=None, ge=0, le=20, description="dcfr: discount on the average strategy."
+    )
+    averaging: Literal["linear", "quadratic"] = Field(
+        default="linear", description="cfr+: weights of the average."
+    )
+    sampling: Literal["external", "chance", "opponent", "outcome"] = Field(
+        default="external", description="mccfr."
+    )
+    seed: int = Field(default=0, ge=0, le=2**32 - 1, description="mccfr, lpsparse, deterministic: the seed.")
+    steps: Literal["adaptive", "textbook"] = Field(
+        default="adaptive", description="egt, mirror-prox: step sizes."
+    )
+    inner_solver: Literal["newton-cg", "coordinate-descent"] = Field(
+        default="newton-cg", description="lpsparse."
+    )
+    krylov: Literal["cg", "minres"] = Field(default="cg", description="interior-point: the linear solver.")
 
     @field_validator(*_READERS)
     @classmethod

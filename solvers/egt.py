@@ -28,6 +28,7 @@ from solvers.operators import choose_payoff
 from solvers.treeplex import normalise
 
 PATIENCE = 50_000
+MAX_ENTRIES = 6_000_000  # exponentials make a pass twice as long as CFR's
 FIRST_MU, LARGEST_MU = 1 / 64, 1e12
 SMALLEST_TAU = 1e-10
 
@@ -153,4 +154,5 @@ def estimate_bytes(size: HoldemSize, options: SolverOptions) -> int:
     return footprint.flat_bytes(size, options, vectors=24)
 
 
-refusal = footprint.refusal
+def refusal(size: HoldemSize, options: SolverOptions) -> str | None:
+    return footprint.refusal(size, options, MAX_ENTRIES)

@@ -22,6 +22,7 @@ from solvers.operators import choose_payoff
 from solvers.treeplex import normalise
 
 PATIENCE = 50_000
+MAX_ENTRIES = 6_000_000  # exponentials make a pass twice as long as CFR's
 SMALLEST_STEP, LARGEST_STEP = 1e-12, 1e6
 ROUNDING = 1e-15
 
@@ -107,4 +108,5 @@ def estimate_bytes(size: HoldemSize, options: SolverOptions) -> int:
     return footprint.flat_bytes(size, options, vectors=18)
 
 
-refusal = footprint.refusal
+def refusal(size: HoldemSize, options: SolverOptions) -> str | None:
+    return footprint.refusal(size, options, MAX_ENTRIES)

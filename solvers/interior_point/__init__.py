@@ -26,7 +26,7 @@ from solvers.treeplex import best_values, normalise, to_plan
 PATIENCE = 40
 MAX_KRYLOV_STEPS = 20_000  # for one Newton step
 LOOSEST, TIGHTEST = 0.1, 1e-3  # how little a direction may still change when it counts as converged
-MAX_ENTRIES = 6_000_000  # a step is two products and a line search more
+MAX_ENTRIES = 3_000_000  # a pass is two products, and many sweeps over both players' vectors
 
 
 class _PathFollower:

@@ -72,7 +72,8 @@ def _row_penalties(game: Game, factors: Sparsification, player: int) -> Generato
     def stake_by_reach(space: Treeplex, stakes: Floats, plan: Floats) -> Floats:
         """For the empty sequence, then for each information set."""
         whole = stakes[space.parent == 0].sum()
-        return np.maximum(np.append(whole, stakes), least) / np.append(1.0, plan[space.parent]).clip(1e-12)
+        reach: Floats = np.append(1.0, plan[space.parent]).clip(1e-12)
+        return np.maximum(np.append(whole, stakes), least) / reach
 
     sequences = np.append(1, np.diff(other.first))
     inequalities = np.repeat(1 / stake_by_reach(other, other_stakes, plans[1 - player]), sequences)

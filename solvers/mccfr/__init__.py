@@ -37,12 +37,13 @@ class _Walker:
         self._regrets, self._plan_sums = np.zeros((2, sum(space.size for space in game.spaces)))
 
     def run(self) -> Iterator[int]:
-        state = (self._regrets, self._plan_sums, Trail.of(self._setting[0]), self._random)
+        layout, deals, sampling = self._setting
+        state = (self._regrets, self._plan_sums, Trail.of(layout), self._random)
         done = 0
         while True:
             yield done
             goal = min(done + max(100, done // 10), self._limit)
-            done = learn(*self._setting, *state, done, goal, NODES_BETWEEN_YIELDS)
+            done = learn(layout, deals, sampling, *state, done, goal, NODES_BETWEEN_YIELDS)
 
     def strategies(self) -> Behaviours:
         first, second = map(normalise, self._spaces, np.split(self._plan_sums, [self._spaces[0].size]))

@@ -42,9 +42,10 @@ def holdem_layout(endgame: "Endgame") -> tuple[Layout, Deals]:
     first_child = np.cumsum(width) - width + 1
     sequence = deals.empty[player] + numbers.first
     river_stride = tree.on_river * numbers.river[player]
-    columns = (mover, first_child, width, sequence, river_stride)
-    mover, first_child, width, sequence, river_stride = (column[order].astype(np.int32) for column in columns)
-    return Layout(mover, first_child, width, sequence, river_stride, np.ones(len(tree)), payoff[order]), deals
+    columns = np.array([mover, first_child, width, sequence, river_stride], dtype=np.int32).take(
+        order, axis=1
+    )
+    return Layout._make((*columns, np.ones(len(tree)), payoff[order])), deals
 
 
 def _holdem_deals(endgame: "Endgame") -> Deals:

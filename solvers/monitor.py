@@ -41,6 +41,7 @@ class Monitor:
         on_progress: Callable[[Progress], None] | None = None,
         cancelled: Callable[[], bool] | None = None,
         started: float | None = None,
+        ceiling_s: float = math.inf,
     ) -> None:
         self._threads = threads
         self.target_pct = options.target_pct
@@ -52,7 +53,7 @@ class Monitor:
         self._on_progress = on_progress
         self._cancelled = cancelled
         self._started = time.perf_counter() if started is None else started
-        self._time_limit_s = options.time_limit_s or math.inf
+        self._time_limit_s = min(options.time_limit_s or math.inf, ceiling_s)
         self._timed_out = False
 
     @property

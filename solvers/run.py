@@ -1,5 +1,6 @@
 """From a spec or a game to a certified solution."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -24,14 +25,24 @@ def solve(
     threads: Threads = 1,
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
+    ceiling_s: float = math.inf,
 ) -> Solution:
-    """Solve an endgame. `cancelled` is polled, and ends the solve with `CancelledError` once it is true."""
+    """Solve an endgame. `cancelled` is polled, and ends the solve with `CancelledError` once it is true.
+
+    `ceiling_s` is a time limit from outside the spec. Unlike the spec's own, no method plans around it.
+    """
     started, options = time.perf_counter(), spec.solver
     game = HoldemGame(Endgame.from_spec(spec), threads)
     if reason := refusal(module_for(game, options), game, options):
         raise TooLargeError("solver", reason)
     monitor = Monitor(
-        game, options, threads=threads, on_progress=on_progress, cancelled=cancelled, started=started
+        game,
+        options,
+        threads=threads,
+        on_progress=on_progress,
+        cancelled=cancelled,
+        started=started,
+        ceiling_s=ceiling_s,
     )
     outcome = outcome_of(solver_for(game, options), game, options, monitor)
     if isinstance(outcome.strategies, tuple) and options.method not in ("lp", "deterministic"):

@@ -21,7 +21,7 @@ _CAUTION = 4  # how far the forecast of a solve's time may be out
 _STARVED = 0.2  # a cut-short solve that had less than this share of the time at hand is run again
 _CRUDE_PCT = 40.0  # a solve of a few iterations can be far more exploitable than play by pot odds
 # What passes between a solver's last iteration and its record being open.
-_HANDOVER_S, _HANDOVER_SHARE, _STORED_BYTES_A_SECOND = 0.01, 0.1, 5e7
+_HANDOVER_S, _HANDOVER_SHARE, _STORED_BYTES_A_SECOND = 0.01, 0.1, 1e8
 
 
 def is_crude(solve: Solve) -> bool:

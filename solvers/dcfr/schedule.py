@@ -10,6 +10,7 @@ The constants were fitted on drawn endgames (benchmarks/schedules.py compares th
 convergence proof does not cover them, and need not: the certificate grades every result.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,19 +23,22 @@ _UNIFORM = 1e20  # as the least play weight, it drowns every regret
 
 
 class Discount(NamedTuple):
-    """The factor t^power / (t^power + hold) after iteration t."""
+    """The factor 1 / (1 + loss) after iteration t, where loss = hold / t^power."""
 
     hold: float = 0.0
     power: float = 0.0
+    fades: float = math.inf  # from about this iteration on, the loss dies away
+    least_loss: float = 0.0
 
     def at(self, t: Floats) -> Floats:
-        return 1 / (1 + self.hold * t**-self.power)
+        loss = self.hold * t**-self.power / (1 + (t / self.fades) ** 4)
+        return 1 / (1 + np.maximum(loss, self.least_loss))
 
 
 class Schedule(NamedTuple):
     positive_rising: Discount = Discount()
-    positive_falling: Discount = Discount(4.4, 1.3)
-    negative_rising: Discount = Discount(13.5, 1.0)
+    positive_falling: Discount = Discount(4.4, 1.3, fades=500)  # its bias would slow a long run
+    negative_rising: Discount = Discount(13.5, 1.0, least_loss=0.2)
     negative_falling: Discount = Discount(2.2, 1.1)
     prediction: Discount = Discount(1.2, 0.8)
     gamma: float = 4.0  # the average weighs iteration t as t^gamma

@@ -130,9 +130,8 @@ class Benchmark:
         text = ",".join(f"{name}:0.5" for name in HAND_NAMES) + ","
         usual, tenfold = (self._median_post("/v1/ranges", {"range": text * copies})[0] for copies in (1, 10))
         yield "Range text of 1,326 combinations; ten times as long", f"{_ms(usual)}; {_ms(tenfold)}", "linear"
-        sizes = [
-            self._median_post("/v1/estimates", lasting(1) | {"stacks": stacks}) for stacks in (4000, 400_000)
-        ]
+        deep = river | {"pot": 100, "bet_abstraction": {"bets": ["33%", "75%"], "raises": ["50%", "100%"]}}
+        sizes = [self._median_post("/v1/estimates", deep | {"stacks": stacks}) for stacks in (5000, 100_000)]
         nodes = "; ".join(f"{size['decision_nodes']:,}" for _, size in sizes)
         yield f"Estimating a tree of {nodes} decisions", "; ".join(_ms(spent) for spent, _ in sizes), "linear"
 

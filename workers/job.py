@@ -40,10 +40,11 @@ class Solved(Protocol):
 
 @dataclass(frozen=True)
 class Job:
-    """What a runner is given. The spec's time limit is the one that holds for this run."""
+    """What a runner is given."""
 
     spec: Spec
     arguments: Json
+    time_limit_s: float  # holds for this run, also where the spec has none
     store: Store
     threads: Callable[[], int]
     on_progress: Callable[[Progress], None]
@@ -51,7 +52,13 @@ class Job:
 
 
 def run_solve(job: Job) -> Solved:
-    return solve(job.spec, threads=job.threads, on_progress=job.on_progress, cancelled=job.cancelled)
+    return solve(
+        job.spec,
+        threads=job.threads,
+        on_progress=job.on_progress,
+        cancelled=job.cancelled,
+        ceiling_s=job.time_limit_s,
+    )
 
 
 class JobRunner:
@@ -107,12 +114,15 @@ class JobRunner:
         may_overrun = self._live_only and claim.lane in LIVE_LANES
         leave_at = started + _LIVE_OVERRUN_S if may_overrun else float("inf")
         spec = parse_spec(claim.spec)
-        spec = replace(spec, solver=spec.solver.model_copy(update={"time_limit_s": limit_s}))
+        # Some methods plan around a spec's limit, so a plain solve must not be given one that it lacks.
+        if claim.limit_includes_queueing or claim.kind != "solve":
+            spec = replace(spec, solver=spec.solver.model_copy(update={"time_limit_s": limit_s}))
         runner: Callable[[Job], Solved] = pkgutil.resolve_name(RUNNERS[claim.kind])
         with Reporter(self._attempts, claim.attempt) as reporter:
             job = Job(
                 spec,
                 claim.arguments,
+                limit_s,
                 self._store,
                 threads=lambda: self._seats.threads(self._index),
                 on_progress=reporter,

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from poker.spec import parse_spec
-from tests.service.specs import lasting, river
+from solvers.run import solve
+from tests.service.specs import TEXTBOOK, lasting, river
 from workers import job
 from workers.job import JobRunner
 from workers.ledger import Attempt
@@ -47,7 +48,14 @@ def test_a_spec_without_a_time_limit_gets_the_orders(store):
     assert perform(store, endless, time_limit_s=0.05).result["stop_reason"] == "time_limit"
 
 
+def test_the_default_time_limit_does_not_change_a_methods_path(store):
+    # With a limit of its own, lp begins with DCFR, to have something to show at that limit.
+    document = TEXTBOOK | {"solver": {"method": "lp"}}
+    served, direct = perform(store, document).result, solve(parse_spec(document)).result()
+    assert (served["iterations"], served["ev"]) == (direct["iterations"], direct["ev"])
+
+
 def test_a_solver_that_raises_fails_the_job_with_the_cause(store, monkeypatch):
     monkeypatch.setitem(job.RUNNERS, "solve", "math:sqrt")
-    solve = perform(store, river())
-    assert solve.status == "failed" and "TypeError" in solve.error
+    failed = perform(store, river())
+    assert failed.status == "failed" and "TypeError" in failed.error

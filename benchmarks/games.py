@@ -69,7 +69,7 @@ def time_cell(game: SparseGame, method: Method, factored: bool, limit_s: float) 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="the other rows; takes many minutes and 3 GB")
+    parser.add_argument("--large", action="store_true", help="the other rows; takes about ten minutes")
     parser.add_argument("--time-limit", type=float, default=10, help="for each solve, in seconds")
     arguments = parser.parse_args()
     for method in METHODS:

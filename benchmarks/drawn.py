@@ -35,7 +35,8 @@ def _charted(rng: np.random.Generator, cards: np.ndarray) -> Floats:
     """The better starting hands, by a rough and noisy score that is blind to suits."""
     low, high = (HAND_CARDS // 4).T
     suited = HAND_CARDS[:, 0] % 4 == HAND_CARDS[:, 1] % 4
-    score = 2 * high + low + 5 * suited + 16 * (low == high) + rng.normal(0, 3, (13, 13, 2))[low, high, 1 * suited]
+    noise = rng.normal(0, 3, (13, 13, 2))[low, high, 1 * suited]
+    score = 2 * high + low + 5 * suited + 16 * (low == high) + noise
     return np.clip((score - np.quantile(score, rng.uniform(0.2, 0.8))) / 3, 0, 1)
 
 

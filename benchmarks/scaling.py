@@ -99,9 +99,8 @@ def main() -> None:
         "Of arithmetic",
     ]
     print(markdown_table(header, [row(name, bandwidth, flops) for name in TREES]))
-    print(
-        f"\nOne core of {machine()}: {bandwidth / 1e9:.1f} GB/s to and from memory, {flops / 1e9:.0f} GFLOP/s."
-    )
+    print(f"\nMeasured on {machine()}.")
+    print(f"One core reaches {bandwidth / 1e9:.1f} GB/s to and from memory, and {flops / 1e9:.0f} GFLOP/s.")
 
 
 if __name__ == "__main__":

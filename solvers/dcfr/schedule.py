@@ -32,7 +32,8 @@ class Discount(NamedTuple):
 
     def at(self, t: Floats) -> Floats:
         loss = self.hold * t**-self.power / (1 + (t / self.fades) ** 4)
-        return 1 / (1 + np.maximum(loss, self.least_loss))
+        factor: Floats = 1 / (1 + np.maximum(loss, self.least_loss))
+        return factor
 
 
 class Schedule(NamedTuple):

@@ -1,7 +1,7 @@
 """The exact methods on real endgames.
 
-reference  lp on the reference rivers and the two small turns (half a minute)
-speed      lp against cold HiGHS on the whole Technique B program (four minutes)
+reference  lp on the reference rivers and the two small turns (a minute)
+speed      lp against cold HiGHS on the whole Technique B program (three minutes)
 pure       deterministic on Libratus subgames 4 and 3 (up to --limit each)
 wide       lp on the two wide rivers (up to --limit each)
 """

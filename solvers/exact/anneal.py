@@ -22,17 +22,19 @@ class Annealer:
         self._table = table_of(game, search.player)
         self._reported_s = 0.0
 
-    def improve(self) -> None:
+    def improve(self, most_runs: int = 100) -> None:
         """Ever longer runs from the best strategy so far, until the target, a limit, or no more progress."""
         search, monitor = self._search, self._monitor
         self.descend()
         batches, failures = 1 + 4 * search.seat.space.size // _BATCH, 0
-        while (
-            search.gap_pct > monitor.target_pct
-            and failures < _PATIENCE
-            and batches > 0
-            and has_budget(monitor)
-        ):
+        for _ in range(most_runs):
+            if (
+                search.gap_pct <= monitor.target_pct
+                or failures >= _PATIENCE
+                or batches <= 0
+                or not has_budget(monitor)
+            ):
+                break
             gap_pct, started_s = search.gap_pct, monitor.elapsed_s
             self._cool(batches)
             failures = failures + 1 if search.gap_pct > _PROGRESS * gap_pct else 0

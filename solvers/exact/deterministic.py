@@ -60,6 +60,10 @@ def _improve(game: Game, search: "Search", monitor: Monitor, small: bool) -> Non
     from solvers.exact.anneal import Annealer
 
     annealer = Annealer(game, search, monitor) if isinstance(game, HoldemGame) else None
+    if annealer and not small:
+        # Annealing may use all the time there is, so HiGHS gets an early turn.
+        annealer.improve(most_runs=1)
+        mip.solve_neighbourhoods(search, monitor)
     if annealer:
         annealer.improve()
     if not (annealer and small):

@@ -56,7 +56,7 @@ def solve_lp(
 ) -> Optimum | None:
     """A basic optimal solution, or None after a limit or numerical trouble.
 
-    Presolve cannot be interrupted, and finds next to nothing in a program between moves.
+    Presolve cannot be interrupted, and finds next to nothing in hold'em's programs.
     """
     budget = min(max(monitor.max_iterations - monitor.iterations, 0), _MOST_ITERATIONS)
     settings: Settings = {

@@ -6,6 +6,7 @@ from solvers.holdem.size import HoldemSize
 from solvers.sparsify import estimate as sparsified
 
 SMALL_SEQUENCES = 3_000  # up to here HiGHS gets the whole program
+_THIN_NONZEROS = 500_000
 MAX_SEQUENCES = 4_000_000
 MAX_BYTES = 8 * 2**30
 _LIBRARY_BYTES = 100 * 2**20  # SciPy, HiGHS and the compiled kernels
@@ -19,6 +20,12 @@ def sequences(game: Game) -> int:
 
 def is_small(game: Game) -> bool:
     return sequences(game) <= SMALL_SEQUENCES
+
+
+def is_thin(game: Game) -> bool:
+    """Whether most sequences pay nothing, as in Goofspiel and Battleship. HiGHS's presolve removes those."""
+    matrix = getattr(game, "matrix", None)
+    return matrix is not None and matrix.nnz < min(sequences(game), _THIN_NONZEROS)
 
 
 def estimate_bytes(size: HoldemSize, options: SolverOptions) -> int:

@@ -1,7 +1,7 @@
 """`method: "lp"`: an equilibrium from the sequence-form linear program, solved by HiGHS."""
 
 from poker.options import SolverOptions
-from solvers.exact.limits import estimate_bytes, is_small, refusal, sequences
+from solvers.exact.limits import estimate_bytes, is_small, is_thin, refusal, sequences
 from solvers.exact.stages import Enough, has_budget, run_dcfr, why_short
 from solvers.game import Game, Strategies
 from solvers.holdem.game import HoldemGame
@@ -24,15 +24,15 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     if options.vertex:
         # A vertex is sought among the actions that an exact equilibrium plays.
         monitor.target_pct, monitor.details["vertex"] = min(monitor.target_pct, _VERTEX_PCT), False
-    small = is_small(game)
-    if not small:
+    whole = is_small(game) or is_thin(game)
+    if not whole:
         monitor.best = _head_start(game, options, monitor)
     elif options.time_limit_s or options.max_iterations:
         # The simplex method has nothing to show until it ends.
         iterations = min(_FALLBACK_ITERATIONS, monitor.max_iterations // 2)
         monitor.best = run_dcfr(game, options, monitor, 0.0, iterations)
     try:
-        _solve_exactly(game, options, monitor, small)
+        _solve_exactly(game, options, monitor, whole)
     except OutOfTimeError:
         monitor.details["stop_reason"] = "time_limit"
     return (monitor.best or _head_start(game, options, monitor)).strategies
@@ -44,7 +44,7 @@ def _head_start(game: Game, options: SolverOptions, monitor: Monitor) -> Certifi
     return run_dcfr(game, options, monitor, max(monitor.target_pct, _START_PCT), most, enough=enough)
 
 
-def _solve_exactly(game: Game, options: SolverOptions, monitor: Monitor, small: bool) -> None:
+def _solve_exactly(game: Game, options: SolverOptions, monitor: Monitor, whole: bool) -> None:
     # Imported here so that an estimate loads neither SciPy nor HiGHS.
     from solvers.exact.problem import Problem
     from solvers.exact.refine import refine
@@ -56,7 +56,7 @@ def _solve_exactly(game: Game, options: SolverOptions, monitor: Monitor, small: 
     # The mean over hands that play alike is no vertex.
     problem = Problem(game, options.sparsification, monitor, merge=options.isomorphism and not options.vertex)
     problem.build_payoff()
-    vertex = solve_whole(problem, monitor) if small else None
+    vertex = solve_whole(problem, monitor) if whole else None
     if vertex is not None:
         monitor.submit(problem.behaviours(vertex))
     if monitor.best is None:

@@ -127,10 +127,13 @@ def _look_up(wanted: Array, names: Array, statuses: Array, new: int, unnamed: in
 class Programs:
     """A series of programs around one centre, each started from the basis of the last."""
 
-    def __init__(self, problem: Problem, gains: Gains, scale: float, primal: int = 0) -> None:
+    def __init__(
+        self, problem: Problem, gains: Gains, scale: float, primal: int = 0, presolve: bool = False
+    ) -> None:
         """`gains` are those at the centre. The `primal` player's moves are the columns."""
         self.gains = gains
         self._problem, self._scale, self._primal = problem, scale, primal
+        self._presolve = presolve
         self._last: tuple[Names, Basis] | None = None
 
     def solve(self, moves: tuple[Moves, Moves], monitor: Monitor, toll: float = 0.0) -> Plans | None:
@@ -144,8 +147,10 @@ class Programs:
         gains = self.gains[me], self.gains[other]
         program = Program.of(payoff, (moves[me], moves[other]), gains, self._scale, toll)
         optimum = None
-        if self._last or program.model.matrix.shape[0] < _IPX_ROWS:
-            optimum = solve_lp(program.model, monitor, "simplex", self._last and program.inherit(*self._last))
+        if self._last:
+            optimum = solve_lp(program.model, monitor, "simplex", program.inherit(*self._last))
+        elif self._presolve or program.model.matrix.shape[0] < _IPX_ROWS:
+            optimum = solve_lp(program.model, monitor, "simplex", presolve=self._presolve)
         for solver in ("ipx", "simplex"):
             if optimum is None and has_budget(monitor):
                 optimum = solve_lp(program.model, monitor, solver)

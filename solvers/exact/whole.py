@@ -1,8 +1,9 @@
-"""The whole sequence-form LP, for small games."""
+"""The whole sequence-form LP, for small or thin games."""
 
 import numpy as np
 
 from poker.arrays import Floats
+from solvers.exact.limits import is_thin
 from solvers.exact.moves import Moves
 from solvers.exact.problem import Plans, Problem
 from solvers.exact.program import Programs, lightest
@@ -27,7 +28,7 @@ def solve_whole(problem: Problem, monitor: Monitor) -> Plans | None:
         for seat, centre in zip(seats, centres, strict=True)
     )
     gains = problem.both_gains((first.plan, second.plan))
-    programs = Programs(problem, gains, SCALE)
+    programs = Programs(problem, gains, SCALE, presolve=is_thin(problem.game))
     plans = None
     for tremble in _TREMBLES:
         found: list[Floats] = []

@@ -58,6 +58,13 @@ def test_plain_games(either_way, name, value, sparsification):
     assert outcome.certificate.value == pytest.approx(value, abs=4e-8)
 
 
+def test_a_thin_game_goes_to_highs_whole_however_many_its_sequences():
+    outcome = solve_game(load_game("battleship"), SolverOptions(method="lp", vertex=True))
+    assert outcome.certificate.value == pytest.approx(1 / 49, abs=1e-12)
+    assert outcome.details["vertex"]
+    assert outcome.iterations < 1000  # which a start from DCFR alone would take
+
+
 def test_a_target_of_zero_ends_at_rounding_error(either_way):
     result = solved(random_spec(3, "river", 12), target_exploitability_pct=0).result()
     assert result["exploitability_pct"] < 1e-11

@@ -1,5 +1,6 @@
 """Safe nested re-solving: the game below a wager that the tree lacks, with that wager in it."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -69,16 +70,17 @@ def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     isomorphism = options.isomorphism and gadget.is_symmetric
     engine = Engine(gadget, isomorphism=isomorphism)
     compact, checks, done = is_compact(gadget, options), Checks(monitor.target_pct), 0
-    started = time.perf_counter()
+    fewest = min(2, monitor.max_iterations)  # the first only answers uniform play
+    fastest_s = math.inf  # the first iterations are slow, as they touch the tables' memory
     while not checks.stalled:
         for rows in schedule.rows(done, checks.due - done).reshape(checks.due - done, 2, -1):
+            started = time.perf_counter()
             engine.set_weights(gadget.opponent, gadget.current_weights())
             engine.update(rows, monitor.threads, first_player=gadget.bot)
             done += 1
             gadget.learn(engine.root_values(gadget.opponent), done, schedule.gamma)
-            reserve_s = _CERTIFICATE_COST * (time.perf_counter() - started) / done
-            # The first iteration only answers uniform play.
-            if not monitor.keep_going(done, reserve_s) and done >= min(2, monitor.max_iterations):
+            fastest_s = min(fastest_s, time.perf_counter() - started)
+            if not monitor.keep_going(done, _CERTIFICATE_COST * fastest_s) and done >= fewest:
                 return engine.profile(compact)
         engine.set_weights(gadget.opponent, gadget.average_weights())
         engine.estimate_exploitability_pct(monitor.threads)

@@ -92,7 +92,9 @@ def solve_mip(model: Model, monitor: Monitor, settled: Callable[[float, float, i
     assert model.integer is not None
     nodes = min(max(monitor.max_iterations - monitor.iterations, 1), _MOST_ITERATIONS)
     precision = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-6, "mip_feasibility_tolerance": 10 * TOLERANCE}
-    highs = _load(model, monitor, {"mip_max_nodes": nodes, **precision})
+    # These heuristics solve smaller MIPs, which call no callback. The start has done their work.
+    heuristics = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
+    highs = _load(model, monitor, {"mip_max_nodes": nodes, **precision, **heuristics})
     integers = np.flatnonzero(model.integer).astype(np.int32)
     _check(highs.setSolution(len(integers), integers, np.zeros(len(integers))), "the starting point")
     done, latest = threading.Event(), Incumbent(None, -np.inf)

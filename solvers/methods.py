@@ -6,9 +6,9 @@ from types import ModuleType
 from poker.errors import InputError
 from poker.options import SolverOptions
 from solvers.game import Game
-from solvers.gpu import LEAST_LEGAL_SHARE
 from solvers.gpu.device import prefers_gpu
 from solvers.holdem.game import HoldemGame
+from solvers.holdem.precision import suits_float32
 from solvers.monitor import Solver
 
 _MODULES = {
@@ -35,7 +35,7 @@ def module_for(game: Game, options: SolverOptions) -> ModuleType:
         if holdem is None or options.method != "dcfr":
             raise InputError("solver.device", "'gpu' runs dcfr on hold'em; use 'auto' or 'cpu'")
         return import_module(ARRAYS)
-    if holdem is not None and options.method == "dcfr" and holdem.endgame.legal_share >= LEAST_LEGAL_SHARE:
+    if holdem is not None and options.method == "dcfr" and suits_float32(holdem):
         if options.sparsification in ("a", "b"):
             return import_module(ARRAYS)
         if options.sparsification in ("auto", "chain"):

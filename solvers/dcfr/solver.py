@@ -1,9 +1,10 @@
 """The loop: iterate, estimate when the target may be near, and have the result certified."""
 
 import time
+from functools import partial
 
 from poker.options import SolverOptions
-from solvers.dcfr.checks import Checks
+from solvers.dcfr.checks import CERTIFICATE_COST, Checks
 from solvers.dcfr.engine import Engine
 from solvers.dcfr.schedule import Schedule
 from solvers.game import Game, Strategies
@@ -11,7 +12,6 @@ from solvers.holdem.game import HoldemGame
 from solvers.monitor import Monitor
 
 _CHUNK_S = 0.1  # between looks at the clock and the cancel flag
-_CERTIFICATE_COST = 10  # in iterations on one thread, roughly
 _ENTRIES_A_SECOND = 2e8  # a cautious guess, until an iteration has been timed
 
 
@@ -25,30 +25,23 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
         raise TypeError("the vector kernels solve hold'em only; solvers.cfr solves any game")
     schedule = Schedule.chosen(options)
     engine = Engine(game, isomorphism=options.isomorphism)
-    compact, checks = is_compact(game, options), Checks(monitor.target_pct)
+    average, checks = partial(engine.profile, is_compact(game, options)), Checks(monitor)
     done, iteration_s = 0, game.size.entries / _ENTRIES_A_SECOND
     while not checks.stalled:
-        affordable_s = min(_CHUNK_S, monitor.remaining_s / 2)
-        count = min(
-            checks.due - done,
-            monitor.max_iterations - done,
-            max(2 - done, 1, int(affordable_s / iteration_s)),
-        )
+        affordable = int(min(_CHUNK_S, monitor.remaining_s / 2) / iteration_s)
+        fewest = max(2 - done, 1)  # the first iteration only answers uniform play
+        count = min(checks.due - done, monitor.max_iterations - done, max(fewest, affordable))
         started = time.perf_counter()
         engine.update(schedule.rows(done, count), monitor.threads)
+        # The first chunk also pays for touching the tables' memory, so its time says little.
+        reserve_s = CERTIFICATE_COST * iteration_s if done else 0.0
         done, iteration_s = done + count, (time.perf_counter() - started) / count
-        if not monitor.keep_going(done, reserve_s=_CERTIFICATE_COST * iteration_s):
+        if not monitor.keep_going(done, min(reserve_s, CERTIFICATE_COST * iteration_s)):
             break
         if done < checks.due:
             monitor.report(checks.latest)
             continue
         estimate = 0.0 if game.endgame.locks else engine.estimate_exploitability_pct(monitor.threads)
-        if estimate <= monitor.target_pct:
-            profile = engine.profile(compact)
-            estimate = monitor.submit(profile, borrowed=True).exploitability_pct
-            if monitor.reached_target:
-                return profile
-        else:
-            monitor.report(estimate)
-        checks.record(done, estimate)
-    return engine.profile(compact)
+        if profile := checks.passed(done, estimate, average):
+            return profile
+    return average()

@@ -5,12 +5,10 @@ from poker.options import SolverOptions
 from solvers.game import Game, Strategies
 from solvers.gpu import device
 from solvers.holdem.game import HoldemGame
+from solvers.holdem.precision import suits_float32
 from solvers.holdem.size import HoldemSize
 from solvers.monitor import Monitor
 from solvers.sparsify import estimate
-
-# Float32 sweeps subtract the deals that clash from all deals, which fails if hardly any are left.
-LEAST_LEGAL_SHARE = 1e-3
 
 
 def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
@@ -61,7 +59,7 @@ def _on_gpu(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     monitor.details["device"] = "gpu"
     try:
         if device.is_fused(options) and isinstance(game, HoldemGame):
-            if game.endgame.legal_share >= LEAST_LEGAL_SHARE:
+            if suits_float32(game):
                 return loops.solve_fused(cupy, game, options, monitor)
             if estimate.refusal(game.size, "chain"):
                 raise TooLargeError(

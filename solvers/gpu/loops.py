@@ -54,7 +54,11 @@ def solve_fused(cupy: Any, game: HoldemGame, options: SolverOptions, monitor: Mo
     monitor.details["sparsification"] = "chain"
     method = FusedDcfr(cupy, game.endgame, Discounts.of(options))
     group = symmetries(game.endgame) if options.isomorphism else [0]
-    checks, done, batch = Checks(monitor.target_pct), 0, 1
+
+    def average() -> Profile:
+        return profile_from(game.endgame, method.averages(), group)
+
+    checks, done, batch = Checks(monitor), 0, 1
     certificate_s = game.size.entries / CERTIFIED_ENTRIES_A_SECOND
     while not checks.stalled and monitor.keep_going(done, reserve_s=certificate_s if done else 0.0):
         count = min(batch, checks.due - done, monitor.max_iterations - done)
@@ -68,15 +72,9 @@ def solve_fused(cupy: Any, game: HoldemGame, options: SolverOptions, monitor: Mo
         latest_pct = 50 * sum(method.best_response_values())
         if not math.isfinite(latest_pct):
             raise ArithmeticError("the GPU produced values that are not finite")
-        if latest_pct > monitor.target_pct:
-            monitor.report(latest_pct)
-        else:
-            profile = profile_from(game.endgame, method.averages(), group)
-            latest_pct = monitor.submit(profile).exploitability_pct
-            if monitor.reached_target:
-                return profile
-        checks.record(done, latest_pct)
-    return profile_from(game.endgame, method.averages(), group)
+        if profile := checks.passed(done, latest_pct, average):
+            return profile
+    return average()
 
 
 class _Expanded:

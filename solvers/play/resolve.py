@@ -4,10 +4,11 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 from poker.options import SolverOptions
-from solvers.dcfr.checks import Checks
+from solvers.dcfr.checks import CERTIFICATE_COST, Checks
 from solvers.dcfr.engine import Engine
 from solvers.dcfr.schedule import Schedule
 from solvers.dcfr.solver import is_compact
@@ -22,7 +23,6 @@ from solvers.solution.solution import Solution
 from solvers.threads import Threads
 
 _FINEST_TARGET_PCT = 1e-3
-_CERTIFICATE_COST = 12  # in iterations, roughly
 
 
 def live_options(options: SolverOptions) -> SolverOptions:
@@ -69,7 +69,7 @@ def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
     schedule = Schedule.chosen(options)
     isomorphism = options.isomorphism and gadget.is_symmetric
     engine = Engine(gadget, isomorphism=isomorphism)
-    compact, checks, done = is_compact(gadget, options), Checks(monitor.target_pct), 0
+    average, checks, done = partial(engine.profile, is_compact(gadget, options)), Checks(monitor), 0
     fewest = min(2, monitor.max_iterations)  # the first only answers uniform play
     fastest_s = math.inf  # the first iterations are slow, as they touch the tables' memory
     while not checks.stalled:
@@ -80,18 +80,11 @@ def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
             done += 1
             gadget.learn(engine.root_values(gadget.opponent), done, schedule.gamma)
             fastest_s = min(fastest_s, time.perf_counter() - started)
-            if not monitor.keep_going(done, _CERTIFICATE_COST * fastest_s) and done >= fewest:
-                return engine.profile(compact)
+            if not monitor.keep_going(done, CERTIFICATE_COST * fastest_s) and done >= fewest:
+                return average()
         engine.set_weights(gadget.opponent, gadget.average_weights())
         engine.estimate_exploitability_pct(monitor.threads)
         best = engine.root_values(gadget.opponent), engine.root_values(gadget.bot)
-        error_pct = gadget.bounds(*best).exploitability_pct
-        if error_pct <= monitor.target_pct:
-            profile = engine.profile(compact)
-            error_pct = monitor.submit(profile, borrowed=True).exploitability_pct
-            if monitor.reached_target:
-                return profile
-        else:
-            monitor.report(error_pct)
-        checks.record(done, error_pct)
-    return engine.profile(compact)
+        if profile := checks.passed(done, gadget.bounds(*best).exploitability_pct, average):
+            return profile
+    return average()

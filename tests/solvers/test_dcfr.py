@@ -131,3 +131,9 @@ def test_compiled_kernels_are_loaded_from_the_cache():
         [sys.executable, "-c", script], capture_output=True, text=True, env=os.environ, check=True
     )
     assert done.stdout.split() == ["1", "0"]
+
+
+def test_a_hand_that_blocks_nearly_everything_still_plays_well():
+    beliefs = {"oop": {"AsKd": 1, "AsQd": 0.7, "AsJd": 0.3, "KK": 1e-12}, "ip": "As4d,Ah4h,QQ"}
+    spec = {"board": "Ts 3h 2h 5c 9s", "pot": 100, "stacks": 100, "beliefs": beliefs}
+    assert solved(spec).strategy("b100", "As4d")["hands"]["As4d"]["strategy"][1] > 0.999

@@ -218,11 +218,11 @@ class Benchmark:
         solver = {"target_exploitability_pct": 0, "time_limit_s": LOAD_S}
         specs = [
             self._spec("libratus-2-simple") | {"stacks": 17_000 + n, "solver": solver}
-            for n in range(4 * workers)
+            for n in range(8 * workers)
         ]
         ids = [self._service.post(spec).json()["id"] for spec in specs]
         yield
-        if self._service.metric("endgame_solves_running") < workers:
+        if not self._service.metric("endgame_queue_depth"):
             raise RuntimeError("the workers ran out of work during the load")
         for solve_id in reversed(ids):
             self._service.client.delete(f"/v1/solves/{solve_id}")

@@ -37,6 +37,7 @@ Row = tuple[str, str, str]
 
 LOAD_S = 6
 CONNECTIONS = 8
+SEEN_NODES = 200
 
 
 class Caller:
@@ -105,12 +106,18 @@ class Benchmark:
             return
         paths = self._river_paths(2000)
         empty, _ = self._wrk(["/healthz"])
-        for label, asked in (("200 nodes", paths[:200]), ("each a new river node", paths)):
+        for label, asked in (
+            (f"{SEEN_NODES} nodes seen before", paths[:SEEN_NODES]),
+            ("each a new river node", paths),
+        ):
             rate, _ = self._wrk(asked)
             measured = f"{rate:,.0f} a second, {rate / empty:.2f}× `/healthz`"
             yield f"One-hand look-ups, one API process, {label}", measured, "2,000 a second"
         with self._workers_busy():
-            for label, asked in (("200 nodes", paths[:200]), ("each a new river node", paths)):
+            for label, asked in (
+                (f"{SEEN_NODES} nodes seen before", paths[:SEEN_NODES]),
+                ("each a new river node", paths),
+            ):
                 rate, p99 = self._wrk(asked)
                 measured = f"p99 {_ms(p99)} at {rate:,.0f} a second"
                 yield f"The same while every worker solves, {label}", measured, "p99 under 20 ms"
@@ -190,6 +197,9 @@ class Benchmark:
 
     def _wrk(self, paths: list[str]) -> tuple[float, float]:
         """Requests a second, and the p99 in seconds, going round the paths."""
+        if len(paths) <= SEEN_NODES:
+            for path in paths:
+                self._caller.timed("GET", path)
         script = self._scratch / "paths.lua"
         script.write_text(
             f"local paths, turn = {{{', '.join(map(json.dumps, paths))}}}, 0\n"

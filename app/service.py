@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from typing import Literal, TypeVar, cast
 
+import orjson
 from fastapi import Request
 
 from app.admission import order_for
@@ -18,12 +19,13 @@ from app.lookups import LookupCache, Opened
 from app.metrics import Metrics
 from app.problems import Problem
 from app.settings import Settings
-from poker.spec import Spec, load_spec, parse_spec
+from poker.spec import Spec, load_spec
 from poker.values import quote
 from solvers.estimate import estimate
 from solvers.solution.decision import Decision
 from solvers.solution.reader import SolutionReader, warm_up
 from workers.changes import Changes
+from workers.connection import StoreError
 from workers.janitor import SWEEP_S, Janitor
 from workers.orders import LIVE_LANES, REHEARSAL, Order
 from workers.records import RecordLostError
@@ -196,11 +198,22 @@ class Service:
 
     async def _warm(self) -> None:
         try:
-            await self.compute(_rehearse)
+            await self.compute(self._rehearse)
         except Exception:
             log.exception("warming up failed")
         else:
             self.is_warm = True
+
+    def _rehearse(self) -> None:
+        warm_up()
+        spec = self.load(orjson.dumps(REHEARSAL))
+        estimate(spec)
+        self.store.ledger.new_job(spec.id, "quick")
+        with suppress(StoreError):
+            self.store.roster.workers()
+        # A full collection over the imported modules would stall requests for tens of milliseconds.
+        gc.collect()
+        gc.freeze()
 
 
 def service_of(request: Request) -> Service:
@@ -235,11 +248,3 @@ def _no_result(solve: Solve) -> Problem:
         f"the solve is still {solve.status}; wait for it with GET /v1/solves/{solve.id}?wait=30",
         retry_after_s=1,
     )
-
-
-def _rehearse() -> None:
-    warm_up()
-    estimate(parse_spec(REHEARSAL))
-    # A full collection over the imported modules would stall requests for tens of milliseconds.
-    gc.collect()
-    gc.freeze()

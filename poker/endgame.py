@@ -1,5 +1,6 @@
 """An endgame: a board, a betting tree and both players' hands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,7 +67,11 @@ class Endgame:
     @cached_property
     def strength(self) -> Ints:
         """[river index, hand]: higher wins; 0 where the five cards block the hand."""
-        return strengths(np.array([(*self.board[:4], river) for river in self.rivers], np.int32))
+        return self.strength_on(self.rivers)
+
+    def strength_on(self, rivers: Sequence[int]) -> Ints:
+        """Like `strength`, for these cards alone."""
+        return strengths(np.array([(*self.board[:4], river) for river in rivers], np.int32))
 
     @cached_property
     def rows(self) -> Rows:

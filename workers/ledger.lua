@@ -12,6 +12,7 @@
 --   recent            sorted set: all ids, by when they were accepted
 --   workers           sorted set: descriptions of warm workers, by when they lapse
 --   totals            hash: the cache's size, and counters
+--   trail:HASH        string: the solves that one hand has been played on (see play_trails.py)
 --   changes           channel: "ID" for a new status, "ID progress" for a report
 
 local PREFIX = 'endgame:'

@@ -16,13 +16,14 @@ from rq import SimpleWorker
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
+from poker.spec import parse_spec
 from solvers.run import warm_up
 from workers import play
 from workers.connection import StoreError, connect
 from workers.job import JobRunner
 from workers.ledger import Attempt, Ledger
 from workers.logs import configure_logging
-from workers.orders import LANES, Lane
+from workers.orders import LANES, REHEARSAL, Lane
 from workers.pool import PoolOptions
 from workers.seats import Seat, Seats
 from workers.store import Store
@@ -70,16 +71,20 @@ def main() -> None:
     seat = seats[briefing["index"]]
     seat.has_gpu = briefing["may_use_gpu"] and _probe_gpu(seat)
     lanes = [lane for lane in LANES if lane in briefing["lanes"] or (lane == "gpu" and seat.has_gpu)]
-    _runner = JobRunner(Store(options.redis_url), seats, briefing["index"], lanes)
-    seats.warm_up(briefing["index"], _rehearse)
+    store = Store(options.redis_url)
+    _runner = JobRunner(store, seats, briefing["index"], lanes)
+    seats.warm_up(briefing["index"], lambda: _rehearse(store))
     os.nice(_NICENESS)
     log.info("worker ready: device=%s lanes=%s", "gpu" if seat.has_gpu else "cpu", ",".join(lanes))
     while not _work(options.redis_url, lanes):
         time.sleep(0.5)
 
 
-def _rehearse() -> None:
+def _rehearse(store: Store) -> None:
     warm_up()
+    parse_spec(parse_spec(REHEARSAL).document())
+    with suppress(StoreError):
+        store.roster.workers()  # connects, and loads the ledger's script
     play.warm_up()
     gc.collect()
     gc.freeze()

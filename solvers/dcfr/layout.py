@@ -13,7 +13,7 @@ from solvers.dcfr.tables import row_places
 from solvers.holdem.evaluator import Evaluator
 from solvers.holdem.runouts import Runouts
 
-_SHARES = 12  # of a turn's runouts; enough to keep several threads evenly busy
+_SHARES = 8  # of a turn's runouts; enough to keep several threads evenly busy
 
 
 class Layout:

@@ -19,7 +19,7 @@ def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
     one_river, turn = int(numbers.river @ hands), int(numbers.turn @ hands)
     turn_values = int(np.count_nonzero(~endgame.tree.on_river) * hands.sum())
     certificate = 11 * one_river + 40 * turn_values
-    rankings = 40 * len(endgame.rivers) * int(hands.max())
+    rankings = 36 * len(layout.runouts) * int(hands.max())
     entry = 2 if is_compact(game, options) else 4
     record = entry * (turn + len(layout.runouts) * one_river) + 16 * turn_values
     return 4 * singles + certificate + rankings, record + 40 * len(endgame.tree) + endgame.beliefs.nbytes

@@ -43,8 +43,9 @@ class Evaluator:
 
     def ranking(self, river_index: int | None) -> Ranking:
         if river_index not in self._rankings:
-            strength = None if river_index is None else self.endgame.strength[river_index]
-            self._rankings[river_index] = rank(self.endgame.hands, strength)
+            endgame = self.endgame
+            strength = None if river_index is None else endgame.strength_on([endgame.rivers[river_index]])[0]
+            self._rankings[river_index] = rank(endgame.hands, strength)
         return self._rankings[river_index]
 
     def decisions(self, player: int, on_river: bool) -> Ints:

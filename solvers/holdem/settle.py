@@ -7,7 +7,7 @@ strength, give the weight that it beats.
 
 import numpy as np
 
-from poker.arrays import Floats
+from poker.arrays import Array, Floats
 from poker.jit import jit_with
 from solvers.holdem.ranking import COLUMN, HIGH, LOW, TWIN, Ranking
 
@@ -21,36 +21,42 @@ def settle(ranking: Ranking, player: int, reach: Floats, always: float, edge: fl
     mine, theirs, tiers = ranking.hands[player], ranking.hands[1 - player], ranking.tiers
     holding = np.zeros(52)
     total = 0.0
-    for tier in range(len(tiers) - 1):
-        start, stop = tiers[tier, player], tiers[tier + 1, player]
-        if edge != 0:
-            for i in range(start, stop):
-                out[mine[i, COLUMN]] = total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
-        for j in range(tiers[tier, 1 - player], tiers[tier + 1, 1 - player]):
-            weight = reach[theirs[j, COLUMN]]
-            total += weight
-            holding[theirs[j, LOW]] += weight
-            holding[theirs[j, HIGH]] += weight
-        if edge != 0:
-            for i in range(start, stop):
-                out[mine[i, COLUMN]] += total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
+    if edge == 0:
+        total = _take_in(theirs, tiers[0, 1 - player], tiers[-1, 1 - player], reach, holding, total)
+    for tier in range(len(tiers) - 1 if edge != 0 else 0):
+        start, stop = np.uint64(tiers[tier, player]), np.uint64(tiers[tier + 1, player])
+        for i in range(start, stop):
+            out[mine[i, COLUMN]] = total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
+        total = _take_in(theirs, tiers[tier, 1 - player], tiers[tier + 1, 1 - player], reach, holding, total)
+        for i in range(start, stop):
+            out[mine[i, COLUMN]] += total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
     for i in range(tiers[0, player]):
         out[mine[i, COLUMN]] = 0.0
-    for i in range(tiers[0, player], tiers[-1, player]):
+    for i in range(np.uint64(tiers[0, player]), np.uint64(tiers[-1, player])):
         column = mine[i, COLUMN]
         unblocked = total - holding[mine[i, LOW]] - holding[mine[i, HIGH]]
         met = unblocked + reach[mine[i, TWIN]]
         if abs(met) < _CANCELLED * abs(total):
-            out[column] = _settle_one(ranking, player, i, reach, always, edge)
+            out[column] = _settle_one(ranking, player, np.int64(i), reach, always, edge)
         elif edge != 0:  # beaten − lost to = weaker + not stronger − all
             out[column] = always * met + edge * (out[column] - unblocked)
         else:
             out[column] = always * met
 
 
+@jit_with("ranking.py", allocates=False)
+def _take_in(hands: Array, start: int, stop: int, reach: Floats, holding: Floats, total: float) -> float:
+    for j in range(np.uint64(start), np.uint64(stop)):
+        weight = reach[hands[j, COLUMN]]
+        total += weight
+        holding[hands[j, LOW]] += weight
+        holding[hands[j, HIGH]] += weight
+    return total
+
+
 @jit_with("ranking.py")
 def _settle_one(
-    ranking: Ranking, player: int, place: int, reach: Floats, always: float, edge: float
+    ranking: Ranking, player: int, place: np.int64, reach: Floats, always: float, edge: float
 ) -> float:
     theirs, tiers = ranking.hands[1 - player], ranking.tiers
     low, high = ranking.hands[player, place, LOW], ranking.hands[player, place, HIGH]

@@ -16,6 +16,7 @@ import math
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +94,10 @@ class Record:
             raise RecordError("the stored solution is cut short")
         header = json.loads(bytes(head[_PREFIX.size : self._start]))
         self._arrays = header["arrays"]
+        self._layouts = {
+            name: (self._start + entry["offset"], np.dtype(entry["type"]), entry["shape"][-1])
+            for name, entry in self._arrays.items()
+        }
         size = self._arrays["turn.0"]["offset"]
         index = (
             head[self._start :] if self._start + size <= len(head) else self._spans([(self._start, size)])[0]
@@ -109,17 +114,21 @@ class Record:
 
     def rows(self, runs: Sequence[Run]) -> list[Array]:
         """Each run as [row, hand], all in one read."""
-        layouts = [
-            (np.dtype(self._arrays[run.name]["type"]), self._arrays[run.name]["shape"][-1]) for run in runs
-        ]
+        return self.tables([[run] for run in runs])
+
+    def tables(self, groups: Sequence[Sequence[Run]]) -> list[Array]:
+        """Each group's runs, which are of one player and type, as one [row, hand] table, all in one read."""
         spans = []
-        for run, (dtype, hands) in zip(runs, layouts, strict=True):
-            offset = self._start + self._arrays[run.name]["offset"] + run.start * dtype.itemsize * hands
-            spans.append((offset, (run.stop - run.start) * dtype.itemsize * hands))
-        return [
-            np.frombuffer(bytearray(data), dtype).reshape(-1, hands)
-            for data, (dtype, hands) in zip(self._spans(spans), layouts, strict=True)
-        ]
+        for name, start, stop in chain.from_iterable(groups):
+            offset, dtype, hands = self._layouts[name]
+            spans.append((offset + start * dtype.itemsize * hands, (stop - start) * dtype.itemsize * hands))
+        pieces, tables = iter(self._spans(spans)), []
+        for group in groups:
+            _, dtype, hands = self._layouts[group[0].name]
+            tables.append(
+                np.frombuffer(bytearray().join(islice(pieces, len(group))), dtype).reshape(-1, hands)
+            )
+        return tables
 
     def _spans(self, spans: list[tuple[int, int]]) -> list[bytes]:
         wanted = [span for span in spans if span[1]]

@@ -45,6 +45,7 @@ def test_errors_stand_beside_their_fields_until_mended(page):
         good = page.input_value(f'[name="{name}"]')
         fill(page, {name: text})
         expect(error_beside(page, name)).to_contain_text(complaint)
+        expect(page.locator("[aria-invalid]")).to_have_count(1)  # the mended field clears in its own time
         expect(page.locator("[aria-invalid]")).to_have_attribute("name", name)
         fill(page, {name: good})
     settle(page)

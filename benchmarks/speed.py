@@ -36,7 +36,6 @@ class Case:
     is_turn: bool
     peer: dict[str, Any]
     one: dict[str, Any]
-    two: dict[str, Any]
     avx2: dict[str, Any]
 
     def speed_up(self, ours: dict[str, Any]) -> float:
@@ -53,7 +52,6 @@ def measure(name: str, arguments: argparse.Namespace, avx2_cache: str) -> Case:
         len(spec.board) == 4,
         peers[0] | {"seconds": statistics.median(peer["seconds"] for peer in peers)},
         timed_solve(document, runs),
-        timed_solve(document, runs, threads=2),
         timed_solve(document, runs, environment={**_AVX2_ALONE, "NUMBA_CACHE_DIR": avx2_cache}),
     )
     check(case)
@@ -62,17 +60,15 @@ def measure(name: str, arguments: argparse.Namespace, avx2_cache: str) -> Case:
 
 
 def check(case: Case) -> None:
-    """A time counts only if both solved the reference's game, and threads changed nothing."""
+    """A time counts only if both solved the reference's game."""
     row = references()[case.name]
     low, high = row["ev_oop_bounds"]
-    for ours in (case.one, case.two, case.avx2):
+    for ours in (case.one, case.avx2):
         lower, upper = ours["ev_oop_bounds"]
         if ours["stop_reason"] != "target" or lower > high or upper < low:
             raise SystemExit(f"{case.name}: {ours} disagrees with the reference")
     if not case.one["decision_nodes"] == case.peer["decision_nodes"] == row["decision_nodes"]:
         raise SystemExit(f"{case.name}: the trees differ")
-    if case.one["ev_oop_bounds"] != case.two["ev_oop_bounds"]:
-        raise SystemExit(f"{case.name}: the result depends on the number of threads")
 
 
 def report(cases: list[Case]) -> str:
@@ -88,11 +84,10 @@ def report(cases: list[Case]) -> str:
             f"{case.one['solve_s']:.3g}",
             f"{case.speed_up(case.one):.1f}×",
             f"{case.speed_up(case.avx2):.1f}×",
-            f"{case.one['solve_s'] / case.two['solve_s']:.2f}×",
         ]
         for case in cases
     ]
-    speed.append(["Geometric mean", "", "", "", "", mean("one"), mean("avx2"), ""])
+    speed.append(["Geometric mean", "", "", "", "", mean("one"), mean("avx2")])
     memory = [
         [
             f"`{case.name}`",
@@ -108,7 +103,7 @@ def report(cases: list[Case]) -> str:
     speed_header = ["Endgame", "Sequences", "Iterations, peer / ours", "Peer, s", "Ours, s", "Speed-up"]
     memory_header = ["Turn", "Peer, MB", "Ours, MB", "Ours ÷ peer", "Estimate ÷ ours", "Stored, MB"]
     tables = [
-        markdown_table([*speed_header, "AVX2 alone", "Two threads ÷ one"], speed),
+        markdown_table([*speed_header, "AVX2 alone"], speed),
         markdown_table(memory_header, memory),
     ]
     return "\n\n".join([*tables, f"Measured on {machine()}."])

@@ -18,11 +18,11 @@ _ENOUGH_S = 1.0  # short solves are repeated for this long, as their times are n
 
 
 def timed_solve(
-    document: Mapping[str, Any], runs: int, threads: int = 1, environment: Mapping[str, str] | None = None
+    document: Mapping[str, Any], runs: int, environment: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
     """The `result` object with the median `solve_s`, and `memory_bytes` and `estimated_bytes` beside it."""
     done = subprocess.run(
-        [sys.executable, "-m", "benchmarks.timed_solve", str(runs), str(threads)],
+        [sys.executable, "-m", "benchmarks.timed_solve", str(runs)],
         input=json.dumps(document),
         stdout=subprocess.PIPE,
         text=True,
@@ -39,19 +39,19 @@ def _resident_bytes(field: str) -> int:
     return 1024 * int(line.split()[1])
 
 
-def _measure(runs: int, threads: int) -> dict[str, Any]:
+def _measure(runs: int) -> dict[str, Any]:
     spec = parse_spec(json.load(sys.stdin))
     warm_up()
     idle = _resident_bytes("VmRSS")
     Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-    solution = solve(spec, threads=threads)
+    solution = solve(spec)
     record_bytes = sum(len(piece) for piece in solution.record())
     memory = _resident_bytes("VmHWM") - idle
     result = solution.result()
     del solution
     times = [result["solve_s"]]
     while len(times) < runs or sum(times) < _ENOUGH_S:
-        times.append(solve(spec, threads=threads).result()["solve_s"])
+        times.append(solve(spec).result()["solve_s"])
     sizes = {
         "memory_bytes": memory,
         "estimated_bytes": estimate(spec).memory_bytes,
@@ -61,4 +61,4 @@ def _measure(runs: int, threads: int) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_measure(*map(int, sys.argv[1:]))))
+    print(json.dumps(_measure(int(sys.argv[1]))))

@@ -4,6 +4,8 @@ import argparse
 import statistics
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numba
 import numpy as np
@@ -17,6 +19,7 @@ from solvers.dcfr.engine import Engine
 from solvers.dcfr.schedule import Schedule
 from solvers.dcfr.simd import load, splat, store, zeros
 from solvers.holdem.game import HoldemGame
+from solvers.holdem.size import HoldemSize
 
 TREES = {
     "river": (False, 60_000, {"bets": ["40%", "110%", "allin"], "raises": ["80%", "allin"]}),
@@ -25,7 +28,7 @@ TREES = {
         60_000,
         {"bets": ["20%", "40%", "70%", "110%", "allin"], "raises": ["50%", "110%", "allin"]},
     ),
-    "turn": (True, 4_000, {"bets": ["50%", "100%"], "raises": ["100%"]}),
+    "turn": (True, 2_500, {"bets": ["50%", "100%"], "raises": ["100%"]}),
     "turn, larger": (True, 12_000, {"bets": ["30%", "60%", "100%", "allin"], "raises": ["70%", "allin"]}),
 }
 # Counted from the kernels. An entry's regret is read going down, and it and its average are each read and
@@ -65,14 +68,23 @@ def limits() -> tuple[float, float]:
     return bandwidth, 2 * 96 * rounds / median_s(lambda: _multiply_add(small, rounds))
 
 
-def row(name: str, bandwidth: float, flops: float) -> list[str]:
+def document_of(name: str) -> dict[str, Any]:
     turn, stacks, abstraction = TREES[name]
-    document = drawn_endgame(0, turn) | {"stacks": stacks, "bet_abstraction": abstraction}
-    game = HoldemGame(Endgame.from_spec(parse_spec(document)))
-    engine, size = Engine(game), game.size
-    engine.update(Schedule().rows(0, 4))
-    count = max(1, 20_000_000 // size.entries)
-    seconds = median_s(lambda: engine.update(Schedule().rows(4, count))) / count
+    return drawn_endgame(0, turn) | {"stacks": stacks, "bet_abstraction": abstraction}
+
+
+def iteration_times(games: list[HoldemGame], rounds: int = 15) -> list[float]:
+    """The games take turns, so that a drifting machine slows all alike."""
+    engines, times = [Engine(game) for game in games], np.zeros((rounds, len(games)))
+    for round_times in times:
+        for index, (game, engine) in enumerate(zip(games, engines, strict=True)):
+            count = max(1, 20_000_000 // game.size.entries)
+            round_times[index] = median_s(partial(engine.update, Schedule().rows(4, count)), runs=1) / count
+    return np.median(times, axis=0).tolist()
+
+
+def row(name: str, size: HoldemSize, seconds: float, bandwidth: float, flops: float) -> list[str]:
+    document = document_of(name)
     memory = timed_solve(document | {"solver": {"max_iterations": 4}}, runs=1)["memory_bytes"]
     operations = FLOPS_AN_ENTRY * size.entries + FLOPS_A_LANE * size.showdowns * sum(size.hands)
     return [
@@ -98,7 +110,10 @@ def main() -> None:
         "Of bandwidth",
         "Of arithmetic",
     ]
-    print(markdown_table(header, [row(name, bandwidth, flops) for name in TREES]))
+    games = [HoldemGame(Endgame.from_spec(parse_spec(document_of(name)))) for name in TREES]
+    measured = zip(TREES, games, iteration_times(games), strict=True)
+    rows = [row(name, game.size, seconds, bandwidth, flops) for name, game, seconds in measured]
+    print(markdown_table(header, rows))
     print(f"\nMeasured on {machine()}.")
     print(f"One core reaches {bandwidth / 1e9:.1f} GB/s to and from memory, and {flops / 1e9:.0f} GFLOP/s.")
 

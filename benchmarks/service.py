@@ -106,18 +106,13 @@ class Benchmark:
             return
         paths = self._river_paths(2000)
         empty, _ = self._wrk(["/healthz"])
-        for label, asked in (
-            (f"{SEEN_NODES} nodes seen before", paths[:SEEN_NODES]),
-            ("each a new river node", paths),
-        ):
+        loads = (f"{SEEN_NODES} nodes seen before", paths[:SEEN_NODES]), ("each a new river node", paths)
+        for label, asked in loads:
             rate, _ = self._wrk(asked)
             measured = f"{rate:,.0f} a second, {rate / empty:.2f}× `/healthz`"
             yield f"One-hand look-ups, one API process, {label}", measured, "2,000 a second"
         with self._workers_busy():
-            for label, asked in (
-                (f"{SEEN_NODES} nodes seen before", paths[:SEEN_NODES]),
-                ("each a new river node", paths),
-            ):
+            for label, asked in loads:
                 rate, p99 = self._wrk(asked)
                 measured = f"p99 {_ms(p99)} at {rate:,.0f} a second"
                 yield f"The same while every worker solves, {label}", measured, "p99 under 20 ms"

@@ -1,5 +1,6 @@
 """Up a block, a tile of hands at a time: each decision's value, and its regrets."""
 
+from poker.arrays import Floats
 from solvers.dcfr.descend import lane_address
 from solvers.dcfr.plan import (
     COUNT,
@@ -18,6 +19,7 @@ from solvers.dcfr.plan import (
 from solvers.dcfr.simd import (
     SQUARE,
     Vector,
+    add_rounded,
     hidden_sign,
     hide_sign,
     load,
@@ -33,12 +35,10 @@ from solvers.dcfr.state import BATCH, TINY, Job, Scratch, Side, Step, inlined, k
 
 
 @kernel
-def ascend(
-    side: Side, job: Job, step: Step, scratch: Scratch, share: int, chance: float, adding: bool
-) -> None:
-    """The ports' values, times `chance`, go to a share of `side.value`; `adding` keeps what is there."""
+def ascend(side: Side, job: Job, step: Step, scratch: Scratch, chance: float, sums: Floats) -> None:
+    """The ports' values, times `chance`, are added to `sums`; if that is empty, they go to `side.value`."""
     zero, plan, width = zeros(TILE), side.plan, side.tiles * TILE
-    block, base, out = job.block, table_start(side, job), share * len(side.reach)
+    block, base = job.block, table_start(side, job)
     rows = plan.starts[block + 1, ROWS] - plan.starts[block, ROWS]
     # Lanes overwrite their slots for each tile. A fold's slot stays zero, and an entry's is zeroed after use.
     for slot in range(rows + plan.starts[block + 1, ENTRIES] - plan.starts[block, ENTRIES]):
@@ -64,9 +64,12 @@ def ascend(
                 )
             _add(scratch, plan.decisions[decision, PARENT], value)
         for entry in range(plan.starts[block, ENTRIES], plan.starts[block + 1, ENTRIES]):
-            at = out + plan.entries[entry, PORT] * width + hand
+            port = plan.entries[entry, PORT]
             value = splat(zero, chance) * load(zero, scratch.slots, plan.entries[entry, SLOT])
-            store(side.value, at, value + load(zero, side.value, at) if adding else value)
+            if len(sums):
+                add_rounded(sums, port * width + hand, value, scratch.shifts[port])
+            else:
+                store(side.value, port * width + hand, value)
             store(scratch.slots, plan.entries[entry, SLOT], zero)
 
 

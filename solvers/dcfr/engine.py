@@ -1,27 +1,28 @@
 """An endgame's regrets and averages, and the threads that update them."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-
 import numpy as np
+from numpy.typing import NDArray
 
 from poker.arrays import Floats, Singles
 from poker.symmetry import representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
-from solvers.dcfr.iterate import COUNTERS, iterate
+from solvers.dcfr.iterate import iterate
 from solvers.dcfr.layout import Layout
+from solvers.dcfr.plan import TILE
 from solvers.dcfr.state import BATCH, REACH, Cards, Scratch, Side, Step, aligned_zeros
 from solvers.dcfr.tables import entry_places
+from solvers.dcfr.tasks import new_board
 from solvers.holdem.game import HoldemGame
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
+from solvers.threads import together
 
 _LIGHTEST = 1e-12  # a lighter hand is solved as if it had this share of the range
 _FLOOR = 1e-6  # of a hand's belief: see `Side.floor`
 _MEASURE = np.array([Step(1, 1, 1, 1, 1, keep=1, least=1e-20)] * 2, np.float32)
-_NONE = np.zeros(0, np.int32)
+_HEADROOM = 16  # for each unit of reach, a port's value stays below 2.2 of the largest payoffs
+_NO_COPIES = np.zeros((0, 2), np.uint16), np.zeros(0, np.float32)
 
 
 class Engine:
@@ -32,9 +33,10 @@ class Engine:
             REACH / game.largest_payoff / float(weights.sum()) for weights in game.endgame.weights
         ]
         self._sides = self._side(OOP), self._side(IP)
-        self._cards = _cards(layout)
+        self._cards = _cards(layout, game.largest_payoff)
         self._trunk_lanes = aligned_zeros(*layout.lane_sizes(trunk=True))
         self._scratch: list[tuple[Scratch, Scratch]] = []
+        self._sums = np.zeros((0, 0))
 
     def update(self, schedule: Singles, threads: int = 1, first_player: int = OOP) -> None:
         """One update for each row of `schedule`, the players in turn."""
@@ -60,49 +62,52 @@ class Engine:
         return average_profile(self.layout, (self._sides[OOP].average, self._sides[IP].average), compact)
 
     def _run(self, schedule: Singles, first_player: int, measuring: bool, threads: int) -> None:
-        if self.layout.blocks == 1:  # too little work to share
+        layout, endgame = self.layout, self._endgame
+        if layout.blocks == 1:  # too little work to share
             threads = 1
-        while len(self._scratch) < threads:
-            *own, showdown, lanes = aligned_zeros(
-                *self.layout.thread_sizes(), *self.layout.lane_sizes(trunk=False)
-            )
-            slots, stage, holding = own
-            trunk = Scratch(
-                slots, stage, holding, self._trunk_lanes[0], self._trunk_lanes[1], self.layout.batch_size
-            )
-            self._scratch.append(
-                (trunk, Scratch(slots, stage, holding, showdown, lanes, self.layout.batch_size))
-            )
-        counters = np.zeros(COUNTERS, np.int64)
+        self._equip(threads)
+        # A turn's trunk is small, and done sooner than its data could cross to another core.
+        parts = 1 if endgame.is_turn or endgame.locks else threads
+        board = new_board(threads, parts, 1 + (layout.blocks - 1) * len(layout.runouts))
 
         def work(thread: int) -> None:
-            trunk, scratch = self._scratch[thread]
-            iterate(
-                self._sides, self._cards, trunk, scratch, schedule, first_player, measuring, counters, threads
-            )
+            memory = self._sides, self._cards, *self._scratch[thread], self._sums
+            iterate(*memory, schedule, first_player, measuring, board, thread)
 
-        helpers = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
-        work(0)
-        for helper in helpers:
-            if not helper.cancel():
-                helper.result()
+        together(work, threads)
+
+    def _equip(self, threads: int) -> None:
+        layout = self.layout
+        if len(self._sums) < threads:
+            size = layout.sums_size()
+            self._sums = aligned_zeros(2 * threads * size)[0].view(np.float64).reshape(threads, size)
+        while len(self._scratch) < threads:
+            slots, stage, holding, shifts, showdown, lanes = aligned_zeros(
+                *layout.thread_sizes(), *layout.lane_sizes(trunk=False)
+            )
+            own = Scratch(slots, stage, holding, shifts, showdown, lanes, layout.batch_size)
+            trunk = own._replace(showdown=self._trunk_lanes[0], lanes=self._trunk_lanes[1])
+            self._scratch.append((trunk, own))
 
     def _side(self, player: int) -> Side:
         layout, endgame = self.layout, self._endgame
         table, ports, weights = layout.table_size(player), layout.port_size(player), endgame.weights[player]
         (average,) = aligned_zeros(table)  # on its own, as it outlives the rest
-        regret, reach, value, floor = aligned_zeros(
-            table, ports, ports * layout.shares, ports // len(layout.plans[player].entries)
-        )
+        regret, reach, value, floor = aligned_zeros(table, ports, ports, layout.tiles[player] * TILE)
         reach[: len(weights)] = np.maximum(weights, _LIGHTEST * weights.sum()) * self._scales[player]
         floor[:] = reach[: len(floor)] * _FLOOR
-        symmetric = endgame.is_turn and len(layout.group) > 1
-        representative = representatives(endgame.hands[player], layout.group) if symmetric else _NONE
-        alike = np.bincount(representative).astype(np.float32)
         arrays = regret, average, reach, value, floor
         return Side(
-            layout.plans[player], layout.tiles[player], *arrays, representative, alike, *self._locks(player)
+            layout.plans[player], layout.tiles[player], *arrays, *self._copies(player), *self._locks(player)
         )
+
+    def _copies(self, player: int) -> tuple[NDArray[np.uint16], Singles]:
+        if not self._endgame.is_turn or len(self.layout.group) == 1:
+            return _NO_COPIES
+        original = representatives(self._endgame.hands[player], self.layout.group)
+        hands = np.flatnonzero(original != np.arange(len(original)))
+        alike = np.maximum(np.bincount(original), 1).astype(np.float32)
+        return np.column_stack((hands, original[hands])).astype(np.uint16), alike
 
     def _locks(self, player: int) -> tuple[np.ndarray, Singles]:
         places, weights = [np.zeros(0, np.int64)], [np.zeros(0)]
@@ -114,7 +119,7 @@ class Engine:
         return np.concatenate(places), np.concatenate(weights, dtype=np.float32)
 
 
-def _cards(layout: Layout) -> Cards:
+def _cards(layout: Layout, largest_payoff: float) -> Cards:
     endgame, runouts = layout.evaluator.endgame, layout.runouts
     indices = [None if endgame.is_turn else 0, *runouts.solved.tolist()]
     rankings = [layout.evaluator.ranking(index) for index in indices]
@@ -124,11 +129,4 @@ def _cards(layout: Layout) -> Cards:
         target[: len(ranking.tiers)] = ranking.tiers
     hands = np.array([ranking.hands for ranking in rankings]) * np.uint16(BATCH)
     chance = np.array([1.0, *np.bincount(runouts.runout) * endgame.river_chance], np.float32)
-    share = np.arange(layout.shares + 1, dtype=np.int32) * len(runouts) // layout.shares
-    return Cards(hands, tiers, np.array(counts, np.int32), chance, share)
-
-
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, since threads do not survive a fork. They start only when first needed."""
-    return ThreadPoolExecutor(256, "dcfr")
+    return Cards(hands, tiers, np.array(counts, np.int32), chance, _HEADROOM * largest_payoff)

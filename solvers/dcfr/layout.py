@@ -13,8 +13,6 @@ from solvers.dcfr.tables import row_places
 from solvers.holdem.evaluator import Evaluator
 from solvers.holdem.runouts import Runouts
 
-_SHARES = 8  # of a turn's runouts; enough to keep several threads evenly busy
-
 
 class Layout:
     def __init__(self, evaluator: Evaluator, isomorphism: bool) -> None:
@@ -22,7 +20,6 @@ class Layout:
         self.evaluator = evaluator
         self.group = symmetries(endgame) if isomorphism else [0]
         self.runouts = Runouts.of(endgame, self.group)
-        self.shares = min(_SHARES, len(self.runouts))
         cut = blocks.cut(tree.kind, tree.parent, tree.end, endgame.is_turn, blocks.BLOCK_SIZE)
         self.plans = [
             plan_for(evaluator.shape, endgame.rows.numbers.count, cut, player) for player in (OOP, IP)
@@ -40,10 +37,14 @@ class Layout:
     def port_size(self, player: int) -> int:
         return len(self.plans[player].entries) * self.tiles[player] * TILE
 
-    def thread_sizes(self) -> tuple[int, int, int]:
-        """Of a scratch's `slots`, `stage` and `holding`."""
+    def sums_size(self) -> int:
+        """Of one thread's float64 sums over the runouts. A river needs none."""
+        return max(self.port_size(OOP), self.port_size(IP)) if self.evaluator.endgame.is_turn else 0
+
+    def thread_sizes(self) -> tuple[int, int, int, int]:
+        """Of a scratch's `slots`, `stage`, `holding` and `shifts`."""
         slots = max(size[ROWS] + size[ENTRIES] for size in self._sizes) + 1
-        return slots * TILE, 2 * SQUARE * TILE, 52 * BATCH
+        return slots * TILE, 2 * SQUARE * TILE, 52 * BATCH, -(-len(self.plans[OOP].entries) // TILE) * TILE
 
     def lane_sizes(self, trunk: bool) -> tuple[int, int]:
         """Of a scratch's `showdown` and `lanes`."""

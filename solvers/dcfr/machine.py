@@ -1,6 +1,7 @@
 """What compiled code needs of the processor beyond arithmetic: atomics, yielding, and flushing denormals."""
 
 import platform
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -18,15 +19,21 @@ yield_thread = types.ExternalFunction(
 )
 
 
-@operation
-def fetch_add(_: Any, counters: Any, index: Any, amount: Any) -> Any:
-    """Add atomically, and return the value before."""
+def _atomic(instruction: str) -> Callable[..., Any]:
+    """Combine a counter with an operand atomically, and return its value before."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(counters)(context, builder, args[0]).data
-        return builder.atomic_rmw("add", builder.gep(data, [args[1]]), args[2], "seq_cst")
+    @operation
+    def apply(_: Any, counters: Any, index: Any, operand: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            data = context.make_array(counters)(context, builder, args[0]).data
+            return builder.atomic_rmw(instruction, builder.gep(data, [args[1]]), args[2], "seq_cst")
 
-    return types.int64(counters, types.intp, types.int64), emit
+        return types.int64(counters, types.intp, types.int64), emit
+
+    return apply
+
+
+fetch_add, fetch_max = _atomic("add"), _atomic("max")
 
 
 @operation

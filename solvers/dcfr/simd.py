@@ -82,6 +82,22 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @operation
+def add_rounded(_: Any, sums: Any, index: Any, vector: Any, shift: Any) -> Any:
+    """sums[index:] += (vector + shift) − shift, in float64."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        wide = ir.VectorType(ir.DoubleType(), vector.width)
+        first = builder.insert_element(wide(None), args[3], _INDEX(0))
+        shifts = _shuffle(builder, first, first, [0] * vector.width)
+        term = builder.fsub(builder.fadd(builder.fpext(args[2], wide), shifts), shifts)
+        data = context.make_array(sums)(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), wide.as_pointer())
+        builder.store(builder.fadd(builder.load(address, align=8), term), address, align=8)
+
+    return types.void(sums, types.intp, vector, types.float64), emit
+
+
+@operation
 def prefetch(_: Any, like: Any, array: Any, index: Any) -> Any:
     """Start fetching a vector into cache. The index may lie beyond the array."""
 

@@ -12,6 +12,7 @@ from poker.jit import Function
 from solvers.dcfr.plan import ROWS, TILE, Plan
 
 BATCH = 16  # lanes that are swept together
+HAND, ORIGINAL = range(2)  # columns of `Side.copies`
 
 # A play weight is never below TINY, so a hand without positive regret plays uniformly. Reach is scaled
 # by REACH so that TINY is negligible, yet its products with values do not underflow.
@@ -38,10 +39,10 @@ class Side(NamedTuple):
     regret: Singles  # prediction included; the last bit says whether it last fell
     average: Singles
     reach: Singles  # [port][hand]; port 0 holds the beliefs
-    value: Singles  # [share of the runouts][port][hand]
+    value: Singles  # [port][hand]
     floor: Singles  # [hand]: a little reach, so that the average is defined where the hand never comes
-    representative: Ints  # [hand], of the hands that differ only by suit; empty if the turn has none
-    alike: Singles  # [representative]: how many hands it stands for
+    copies: NDArray[np.uint16]  # each hand that differs only by suit from an earlier one, and the first such
+    alike: Singles  # [hand]: how many hands an original stands for; 1 for a copy
     lock_at: NDArray[np.int64]  # places in `regret`
     lock_weight: Singles
 
@@ -53,7 +54,7 @@ class Cards(NamedTuple):
     tiers: NDArray[np.uint16]  # [ranking, tier, player]
     tier_count: Ints
     chance: Singles  # [ranking]: the probability of all the cards that it stands for
-    share: Ints  # the runouts in each share begin here; shares fix the order of sums, whatever the threads
+    headroom: float  # times the opponent's reach at a port, well above any value there
 
 
 class Scratch(NamedTuple):
@@ -62,6 +63,7 @@ class Scratch(NamedTuple):
     slots: Singles  # [slot][hand in tile]: reach on the way down, values on the way up
     stage: Singles  # [lane in square][hand in tile], twice
     holding: Singles  # [card][lane in batch]
+    shifts: Singles  # [port]: see `pooling`
     showdown: Singles  # [batch][hand][lane in batch]
     lanes: Singles  # likewise, one batch longer: batch b comes in at b + 1 and its values leave at b
     batch_size: int

@@ -7,6 +7,7 @@ import numpy as np
 
 from poker.arrays import Array, Floats, Ints
 from poker.endgame import Endgame
+from poker.jit import jit
 from poker.symmetry import image_columns
 from poker.tree import DEAL, DECISION, IP, OOP
 from solvers.holdem.locks import lock_table
@@ -23,7 +24,7 @@ from solvers.holdem.walk import (
     shape_of,
     walk,
 )
-from solvers.threads import OrderedMap
+from solvers.threads import each, in_order
 
 _ROOT = np.zeros(1, np.int32)
 
@@ -65,52 +66,66 @@ class Evaluator:
             raise ArithmeticError("the solver's strategy departs from a lock")
         return Play(probability, base, ~np.isnan(fixed))
 
-    def evaluate(self, profile: Profile, mapper: OrderedMap = map) -> tuple[Evaluation, Evaluation]:
-        """`mapper` may spread the runouts over threads; their values are summed in one order regardless."""
-        endgame = self.endgame
-        weights = [endgame.weights[1 - player][None] for player in (OOP, IP)]
-        if not endgame.is_turn:
-            oop, ip = self._river(profile, 0, _ROOT, weights)
-            return Evaluation(oop[0], NO_NOTES), Evaluation(ip[0], NO_NOTES)
+    def evaluate(self, profile: Profile, threads: int = 1) -> tuple[Evaluation, Evaluation]:
+        return self._evaluate_turn(profile, threads) if self.endgame.is_turn else self._evaluate_river(profile, threads)
 
-        self._check_symmetry(profile)
+    def _evaluate_river(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
+        plays = each(lambda player: self.play(player, 0, profile.river(player, 0)), 2, threads)
+        ranking = self.ranking(0)
+
+        def side(me: int) -> Evaluation:
+            sides, reach = (me, plays[me], plays[1 - me]), self.endgame.weights[1 - me][None]
+            return Evaluation(walk(self.shape, ranking, *sides, _ROOT, reach, NO_DEALS, NO_NOTES)[0], NO_NOTES)
+
+        oop, ip = each(side, 2, threads)
+        return oop, ip
+
+    def _evaluate_turn(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
+        endgame = self.endgame
+        columns = self._symmetric_columns(profile)
         plays = [self.play(player, None, profile.turn[player]) for player in (OOP, IP)]
         notes = [notes_for(endgame, player, np.flatnonzero(~endgame.tree.on_river)) for player in (OOP, IP)]
 
-        def turn(player: int, at_deals: Floats) -> Evaluation:
-            sides = (player, plays[player], plays[1 - player])
-            values = walk(
-                self.shape, self.ranking(None), *sides, _ROOT, weights[player], at_deals, notes[player]
-            )
-            return Evaluation(values[0], notes[player])
+        def turn(me: int, at_deals: Floats) -> Evaluation:
+            sides, reach = (me, plays[me], plays[1 - me]), endgame.weights[1 - me][None]
+            values = walk(self.shape, self.ranking(None), *sides, _ROOT, reach, at_deals, notes[me])
+            return Evaluation(values[0], notes[me])
 
         deals = np.flatnonzero(endgame.tree.kind == DEAL).astype(np.int32)
         reach = [turn(player, NO_DEALS).turn.reach[notes[player].slot[deals]] for player in (OOP, IP)]
         totals = [np.zeros((len(deals), 2, len(hands))) for hands in endgame.hands]
-        runouts = profile.runouts
-        for runout, values in enumerate(
-            mapper(lambda runout: self._river(profile, runout, deals + 1, reach), range(len(runouts)))
-        ):
-            for renaming in runouts.renaming[runouts.runout == runout]:
-                for total, value, hands in zip(totals, values, endgame.hands, strict=True):
-                    total += value.take(image_columns(hands, renaming), axis=2) if renaming else value
+        runouts, roots = profile.runouts, deals + 1
+
+        def river(runout: int) -> list[Floats]:
+            index = int(runouts.solved[runout])
+            below = [self.play(player, index, profile.river(player, runout)) for player in (OOP, IP)]
+            street = self.shape, self.ranking(index)
+            return [
+                walk(*street, me, below[me], below[1 - me], roots, reach[me], NO_DEALS, NO_NOTES)
+                for me in (OOP, IP)
+            ]
+
+        def add(runout: int, values: list[Floats]) -> None:
+            for player in (OOP, IP):
+                _add_cards(totals[player], values[player], runouts.runout, runouts.renaming, runout, columns[player])
+
+        in_order(river, add, len(runouts), threads)
         return turn(OOP, totals[OOP] * endgame.river_chance), turn(IP, totals[IP] * endgame.river_chance)
 
-    def _river(self, profile: Profile, runout: int, roots: Ints, reach: list[Floats]) -> list[Floats]:
-        index = int(profile.runouts.solved[runout])
-        plays = [self.play(player, index, profile.river(player, runout)) for player in (OOP, IP)]
-        ranking = self.ranking(index)
-        return [
-            walk(self.shape, ranking, me, plays[me], plays[1 - me], roots, reach[me], NO_DEALS, NO_NOTES)
-            for me in (OOP, IP)
-        ]
+    def _symmetric_columns(self, profile: Profile) -> list[Ints]:
+        """For each player, [renaming, column]: where the hand stands once renamed.
 
-    def _check_symmetry(self, profile: Profile) -> None:
-        """One runout can stand for several cards only if the turn is played alike under their renamings."""
-        for renaming in set(profile.runouts.renaming.tolist()) - {0}:
-            for table, hands in zip(profile.turn, self.endgame.hands, strict=True):
-                if not np.array_equal(table, table[:, image_columns(hands, renaming)]):
-                    raise ArithmeticError("the solver's turn strategy is not symmetric in the suits")
+        One runout can stand for several cards only if the turn is played alike under their renamings.
+        """
+        renamings, tables = sorted(set(profile.runouts.renaming.tolist())), []
+        for turn, hands in zip(profile.turn, self.endgame.hands, strict=True):
+            columns = np.zeros((renamings[-1] + 1, len(hands)), np.int32)
+            for renaming in renamings:
+                columns[renaming] = image_columns(hands, renaming)
+            if (turn[:, columns[renamings]] != turn[:, None]).any():
+                raise ArithmeticError("the solver's turn strategy is not symmetric in the suits")
+            tables.append(columns)
+        return tables
 
     @cached_property
     def _decisions(self) -> list[list[Ints]]:
@@ -120,3 +135,16 @@ class Evaluator:
             [np.flatnonzero(acting == player + 2 * on_river).astype(np.int32) for player in (OOP, IP)]
             for on_river in (0, 1)
         ]
+
+
+@jit
+def _add_cards(total: Floats, values: Floats, runout: Ints, renaming: Ints, solved: int, columns: Ints) -> None:
+    """Add the `solved` runout's values once for each card that it stands for."""
+    for card in range(len(runout)):
+        if runout[card] == solved:
+            image = columns[renaming[card]]
+            for deal in range(len(total)):
+                for row in range(2):
+                    into, value = total[deal, row], values[deal, row]
+                    for hand in range(len(into)):
+                        into[hand] += value[np.uint32(image[hand])]

@@ -15,8 +15,10 @@ from solvers.holdem.payoff import SweepPayoff
 from solvers.holdem.profile import Profile
 from solvers.holdem.size import HoldemSize
 from solvers.holdem.walk import BEST, PLAYED
-from solvers.threads import Threads, ordered_map, thread_count
+from solvers.threads import Threads, thread_count
 from solvers.treeplex import Treeplex
+
+_WORTH_SHARING = 100_000  # entries: their certificate takes far longer than waking a thread
 
 
 class HoldemGame:
@@ -64,8 +66,8 @@ class HoldemGame:
         return flatten(self.evaluator, strategies, OOP), flatten(self.evaluator, strategies, IP)
 
     def evaluate(self, strategies: Strategies) -> tuple[Evaluation, Evaluation]:
-        with ordered_map(thread_count(self._threads) if self.endgame.is_turn else 1) as mapper:
-            return self.evaluator.evaluate(self.profile(strategies), mapper)
+        threads = thread_count(self._threads) if self.size.entries > _WORTH_SHARING else 1
+        return self.evaluator.evaluate(self.profile(strategies), threads)
 
     def certify(self, strategies: Strategies) -> Certificate:
         sides = self.evaluate(strategies)

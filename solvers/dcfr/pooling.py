@@ -1,0 +1,51 @@
+"""Summing the runouts' values at the turn's ports, to the same bits in any order.
+
+Each thread has its own sums, in float64. A term is first rounded by adding and subtracting a shift that
+exceeds every sum at its port. All terms there are then multiples of one small step, so no addition rounds.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poker.arrays import Floats
+from solvers.dcfr.plan import TILE
+from solvers.dcfr.simd import load, store, zeros
+from solvers.dcfr.state import HAND, ORIGINAL, Scratch, Side, kernel
+
+
+@kernel
+def open_sums(mine: Side, other: Side, headroom: float, sums: Floats, scratch: Scratch) -> None:
+    """A port's shift follows the opponent's reach there, so a port that is seldom reached keeps its digits."""
+    zero, width = zeros(TILE), other.tiles * TILE
+    for port in range(1, len(other.plan.entries)):
+        reach, total = zero, 0.0
+        for hand in range(0, width, TILE):
+            reach += load(zero, other.reach, port * width + hand)
+        store(scratch.stage, 0, reach)
+        for hand in range(TILE):
+            total += scratch.stage[hand]
+        scratch.shifts[port] = headroom * total
+    for at in range(len(mine.value)):
+        sums[at] = 0.0
+
+
+@kernel
+def gather(side: Side, sums: Floats, joined: NDArray[np.int64], stage: int) -> None:
+    """Total the sums of the threads that joined in `stage`, of which thread 0 is always one."""
+    width, total = side.tiles * TILE, sums[0]
+    for thread in range(1, len(joined)):
+        if joined[thread, 0] == stage:
+            theirs = sums[thread]
+            for at in range(np.uint64(width), np.uint64(len(side.value))):
+                total[at] += theirs[at]
+    for at in range(np.uint64(width), np.uint64(len(side.value))):
+        side.value[at] = total[at]
+    # A runout stood for several cards, so alike hands take their mean.
+    for port in range(width, len(side.value) if len(side.copies) else 0, width):
+        value = side.value[port:]
+        for copy in range(len(side.copies)):
+            value[side.copies[copy, ORIGINAL]] += value[side.copies[copy, HAND]]
+        for hand in range(len(side.alike)):
+            value[hand] /= side.alike[hand]
+        for copy in range(len(side.copies)):
+            value[side.copies[copy, HAND]] = value[side.copies[copy, ORIGINAL]]

@@ -1,0 +1,55 @@
+"""How threads share out the tasks of one stage after another, without locks.
+
+Each thread works forwards through its own run of a stage's tasks, then backwards through the others' for
+any that are left. So a task keeps to one core, and its tables to that core's cache, while a slow or absent
+thread holds nobody up. Task 0 is always left to thread 0, the caller's own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.dcfr.machine import fetch_add, fetch_max, observe, yield_thread
+from solvers.dcfr.state import inlined
+
+_LINE = 16  # counters this far apart share no cache line
+
+
+class Board(NamedTuple):
+    """What the threads of one run tell each other. Stages are numbered from 1."""
+
+    done: NDArray[np.int64]  # [0]: tasks finished, in all stages
+    parts: NDArray[np.int64]  # [part of the trunk]: the latest stage in which it was claimed
+    blocks: NDArray[np.int64]  # [task], likewise
+    joined: NDArray[np.int64]  # [thread, 0]: the latest stage in which it pooled values
+
+
+def new_board(threads: int, parts: int, blocks: int) -> Board:
+    start = _LINE * (threads + 2) + parts
+    counters = np.zeros(start + blocks, np.int64)
+    joined = counters[_LINE : _LINE * (threads + 1)].reshape(threads, _LINE)
+    return Board(counters[:1], counters[start - _LINE - parts : start - _LINE], counters[start:], joined)
+
+
+@inlined
+def claim(claims: NDArray[np.int64], stage: int, thread: int, threads: int, turn: int) -> int:
+    """The task that `thread` considers in this turn of `len(claims)`, if it gets it; else -1."""
+    tasks = len(claims)
+    start, stop = -(-tasks * thread // threads), -(-tasks * (thread + 1) // threads)
+    task = start + turn if start + turn < stop else (stop - 1 - turn) % tasks
+    if task == 0 or threads == 1:
+        return task if thread == 0 else -1
+    return task if observe(claims, task) < stage and fetch_max(claims, task, stage) < stage else -1
+
+
+@inlined
+def finish(board: Board, finished: int, due: int) -> None:
+    """Report this thread's tasks, and wait until `due` have been done in all."""
+    if finished and fetch_add(board.done, 0, finished) + finished >= due:
+        return
+    spins = 0
+    while observe(board.done, 0) < due:
+        spins += 1
+        if spins > 20_000:  # the thread that we wait for may need this core
+            yield_thread()

@@ -5,13 +5,13 @@ from itertools import permutations
 import numpy as np
 
 from poker.arrays import Ints
-from poker.cards import HAND_CARDS, HAND_INDEX
+from poker.cards import HAND_CARDS, HAND_COUNT, HAND_INDEX
 from poker.endgame import Endgame
 
 _DECK = np.arange(52)
 # [renaming, card] and [renaming, hand]. Renaming 0 is the identity; stored results rely on this order.
 CARD_IMAGES: Ints = (_DECK // 4 * 4 + np.array(list(permutations(range(4))))[:, _DECK % 4]).astype(np.int32)
-HAND_IMAGES: Ints = HAND_INDEX[CARD_IMAGES[:, HAND_CARDS[:, 0]], CARD_IMAGES[:, HAND_CARDS[:, 1]]]
+HAND_IMAGES: Ints = np.ascontiguousarray(HAND_INDEX[CARD_IMAGES[:, HAND_CARDS[:, 0]], CARD_IMAGES[:, HAND_CARDS[:, 1]]])
 _CARD_BITS = 1 << CARD_IMAGES.astype(np.int64)
 
 
@@ -23,15 +23,17 @@ def symmetries(endgame: Endgame) -> list[int]:
     return [
         int(renaming)
         for renaming in np.flatnonzero(boards == boards[0])
-        if renaming == 0 or np.array_equal(endgame.beliefs[:, HAND_IMAGES[renaming]], endgame.beliefs)
+        if renaming == 0 or np.array_equal(endgame.beliefs.take(HAND_IMAGES[renaming], axis=1), endgame.beliefs)
     ]
 
 
-def image_columns(hands: Ints, renaming: int) -> Ints:
-    """Where each of `hands` stands among them once renamed."""
-    return np.asarray(hands.searchsorted(HAND_IMAGES[renaming, hands]), np.int32)
+def image_columns(hands: Ints, renaming: int | list[int]) -> Ints:
+    """Where each of `hands` stands among them once renamed; for several renamings, a row for each."""
+    column = np.zeros(HAND_COUNT, np.int32)
+    column[hands] = np.arange(len(hands))
+    return column.take(HAND_IMAGES[renaming].take(hands, axis=-1))
 
 
 def representatives(hands: Ints, group: list[int]) -> Ints:
     """For each of `hands`, the column of the first one that `group` cannot tell from it."""
-    return np.asarray(hands.searchsorted(HAND_IMAGES[group].min(axis=0)[hands]), np.int32)
+    return np.asarray(image_columns(hands, group).min(axis=0))

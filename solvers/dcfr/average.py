@@ -1,34 +1,51 @@
 """The running average as a profile."""
 
+from functools import cache
+
 import numpy as np
 
-from poker.arrays import Array, Singles
+from poker.arrays import Array, Ints, Singles
 from poker.symmetry import CARD_IMAGES, representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.layout import Layout
-from solvers.dcfr.tables import pool_alike, quantise, untile
+from solvers.dcfr.tables import compact_table, plain_table
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
 
+_NO_REPRESENTATIVES = np.zeros(0, np.int32)
+
 
 def average_profile(layout: Layout, averages: tuple[Singles, Singles], compact: bool) -> Profile:
-    """A view of `averages`, and of nothing else that is large. A `compact` one has 16-bit entries."""
+    """A view of `averages`, and of nothing else that is large. A `compact` one has 16-bit entries.
+
+    Threads certify runouts side by side, so a table takes one compiled call and little else.
+    """
     evaluator, endgame = layout.evaluator, layout.evaluator.endgame
+    indices, groups = layout.runouts.solved.tolist(), _river_groups(layout)
+
+    @cache
+    def alike(player: int, group: tuple[int, ...]) -> Ints:
+        return representatives(endgame.hands[player], list(group)) if len(group) > 1 else _NO_REPRESENTATIVES
 
     def table(player: int, runout: int | None) -> Array:
-        hands = endgame.hands[player]
-        weights = untile(averages[player], layout.places(player, runout), len(hands))
-        index = None if runout is None else int(layout.runouts.solved[runout])
-        group = layout.group
-        if index is not None and endgame.is_turn and len(group) > 1:
-            card = endgame.rivers[index]
-            group = [renaming for renaming in group if CARD_IMAGES[renaming, card] == card]
-        if len(group) > 1:
-            pool_alike(weights, representatives(hands, group))
+        on_river, hands = runout is not None, len(endgame.hands[player])
+        index, group = (None, tuple(layout.group)) if runout is None else (indices[runout], groups[runout])
+        source = averages[player], layout.places(player, on_river), runout or 0, hands, alike(player, group)
+        if compact:
+            return compact_table(*source, evaluator.sizes(player, on_river))
+        weights = plain_table(*source)
         if (fixed := lock_table(endgame, player, index)) is not None:
             np.copyto(weights, fixed, where=~np.isnan(fixed))
-        if not compact:
-            return weights
-        return quantise(weights, endgame.rows.numbers.count[evaluator.decisions(player, index is not None)])
+        return weights
 
     return Profile(layout.runouts, (table(OOP, None), table(IP, None)), table)
+
+
+def _river_groups(layout: Layout) -> list[tuple[int, ...]]:
+    """For each runout, the renamings that still hold once its card has come."""
+    endgame, group = layout.evaluator.endgame, layout.group
+    if not endgame.is_turn or len(group) == 1:
+        return [tuple(group)] * len(layout.runouts)
+    images = CARD_IMAGES[group].T.tolist()
+    cards = (endgame.rivers[index] for index in layout.runouts.solved.tolist())
+    return [tuple(one for one, image in zip(group, images[card], strict=True) if image == card) for card in cards]

@@ -40,11 +40,14 @@ class Engine:
 
     def update(self, schedule: Singles, threads: int = 1, first_player: int = OOP) -> None:
         """One update for each row of `schedule`, the players in turn."""
-        self._run(schedule, first_player, False, threads)
+        self._run(schedule, first_player, len(schedule), threads)
 
-    def estimate_exploitability_pct(self, threads: int = 1) -> float:
-        """Of the average, in float32 and ignoring locks: it only says when to ask for the certificate."""
-        self._run(_MEASURE, OOP, True, threads)
+    def estimate_exploitability_pct(self, threads: int = 1, after: Singles = _MEASURE[:0]) -> float:
+        """Of the average, in float32 and ignoring locks: it only says when to ask for the certificate.
+
+        The whole iterations in `after` are run first, which saves waking the threads twice.
+        """
+        self._run(np.concatenate((after, _MEASURE)), OOP, len(after), threads)
         best = sum(float(self.root_values(player) @ self._endgame.weights[player]) for player in (OOP, IP))
         return max(50 * (best - 1), 0.0)
 
@@ -61,7 +64,7 @@ class Engine:
         """A view of the average, which later updates change."""
         return average_profile(self.layout, (self._sides[OOP].average, self._sides[IP].average), compact)
 
-    def _run(self, schedule: Singles, first_player: int, measuring: bool, threads: int) -> None:
+    def _run(self, schedule: Singles, first_player: int, updates: int, threads: int) -> None:
         layout, endgame = self.layout, self._endgame
         if layout.blocks == 1:  # too little work to share
             threads = 1
@@ -72,7 +75,7 @@ class Engine:
 
         def work(thread: int) -> None:
             memory = self._sides, self._cards, *self._scratch[thread], self._sums
-            iterate(*memory, schedule, first_player, measuring, board, thread)
+            iterate(*memory, schedule, first_player, updates, board, thread)
 
         together(work, threads)
 
@@ -114,7 +117,8 @@ class Engine:
         for runout in (None, *range(len(self.layout.runouts))) if self._endgame.locks else ():
             if (fixed := lock_table(self._endgame, player, runout)) is not None:
                 rows, hands = np.nonzero(~np.isnan(fixed))
-                places.append(entry_places(self.layout.places(player, runout), rows, hands))
+                street = self.layout.places(player, runout is not None)
+                places.append(entry_places(street, runout or 0, rows, hands))
                 weights.append(fixed[rows, hands] * REACH)
         return np.concatenate(places), np.concatenate(weights, dtype=np.float32)
 
@@ -122,11 +126,6 @@ class Engine:
 def _cards(layout: Layout, largest_payoff: float) -> Cards:
     endgame, runouts = layout.evaluator.endgame, layout.runouts
     indices = [None if endgame.is_turn else 0, *runouts.solved.tolist()]
-    rankings = [layout.evaluator.ranking(index) for index in indices]
-    counts = [len(ranking.tiers) for ranking in rankings]
-    tiers = np.zeros((len(rankings), max(counts), 2), np.uint16)
-    for target, ranking in zip(tiers, rankings, strict=True):
-        target[: len(ranking.tiers)] = ranking.tiers
-    hands = np.array([ranking.hands for ranking in rankings]) * np.uint16(BATCH)
+    hands, tiers, counts = layout.evaluator.rank_together(indices)
     chance = np.array([1.0, *np.bincount(runouts.runout) * endgame.river_chance], np.float32)
-    return Cards(hands, tiers, np.array(counts, np.int32), chance, _HEADROOM * largest_payoff)
+    return Cards(hands * np.uint16(BATCH), tiers, counts, chance, _HEADROOM * largest_payoff)

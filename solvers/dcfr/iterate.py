@@ -30,11 +30,14 @@ def iterate(
     sums: Floats,
     schedule: Singles,
     first_player: int,
-    measuring: bool,
+    updates: int,
     board: Board,
     thread: int,
 ) -> None:
-    """One update for each row of `schedule`, the players in turn. `trunk` holds the threads' shared lanes."""
+    """One update for each row of `schedule`, the players in turn; rows past `updates` only measure.
+
+    `trunk` holds the threads' shared lanes.
+    """
     mode = swap_float_mode(np.uint32(FLUSH_DENORMALS))
     threads, parts, runouts = len(board.joined), len(board.parts), len(cards.chance) - 1
     own_sums, due = sums[thread], 0
@@ -45,14 +48,15 @@ def iterate(
             part = claim(board.parts, stage, thread, threads, turn)
             if part < 0:
                 continue
-            job = Job(0, 0, part, parts, measuring)
             if update > 0:
+                job = Job(0, 0, part, parts, update > updates)
                 if len(own_sums):
                     gather(other, sums, board.joined, stage - 1)
                 ascend(other, job, _step(schedule, update - 1), trunk, cards.chance[0], own_sums[:0])
-                if not measuring:
+                if not job.measuring:
                     _tidy(other)
             if update < len(schedule):
+                job = Job(0, 0, part, parts, update >= updates)
                 descend(mine.plan, other, job, _step(schedule, update), trunk)
             finished += 1
         due += parts
@@ -72,7 +76,7 @@ def iterate(
                 sweep(mine.plan, 0, cards, 0, player, trunk)
             else:
                 block, runout = divmod(task - 1, runouts)
-                job = Job(block + 1, runout, 0, 1, measuring)
+                job = Job(block + 1, runout, 0, 1, update >= updates)
                 descend(mine.plan, other, job, step, scratch)
                 sweep(mine.plan, job.block, cards, runout + 1, player, scratch)
                 ascend(mine, job, step, scratch, cards.chance[runout + 1], own_sums)

@@ -1,5 +1,7 @@
 """How an endgame is laid out for the kernels: runouts, blocks, plans and the sizes that follow."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -52,9 +54,15 @@ class Layout:
         batches = -(-lanes // BATCH)
         return batches * self.batch_size, (batches + bool(batches)) * self.batch_size
 
-    def places(self, player: int, runout: int | None) -> NDArray[np.int64]:
-        """Where a runout's rows stand in the tiled tables, or the turn's."""
+    def places(self, player: int, on_river: bool) -> NDArray[np.int64]:
+        """Where a street's rows stand in the tiled tables."""
+        return self._places[on_river][player]
+
+    @cached_property
+    def _places(self) -> list[list[NDArray[np.int64]]]:
         numbers = self.evaluator.endgame.rows.numbers
-        turn = int(numbers.turn[player])
-        rows = (1, turn) if runout is None else (turn, turn + int(numbers.river[player]))
-        return row_places(self.plans[player], self.tiles[player], runout or 0, *rows)
+        turn, stop = numbers.turn.tolist(), (numbers.turn + numbers.river).tolist()
+        return [
+            [row_places(self.plans[player], self.tiles[player], first[player], last[player]) for player in (OOP, IP)]
+            for first, last in (([1, 1], turn), (turn, stop))
+        ]

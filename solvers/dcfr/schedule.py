@@ -11,6 +11,7 @@ convergence proof does not cover them, and need not: the certificate grades ever
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from poker.options import SolverOptions
 from solvers.dcfr.state import TINY
 
 _UNIFORM = 1e20  # as the least play weight, it drowns every regret
+_REMEMBERED = 1024  # iterations; working out a few rows takes as long as running them on a small river
 
 
 class Discount(NamedTuple):
@@ -61,6 +63,11 @@ class Schedule(NamedTuple):
         In the first both answer uniform play, which gives every decision a sensible start, and the
         average forgets it.
         """
+        if done + iterations <= _REMEMBERED:
+            return _opening(self)[2 * done : 2 * (done + iterations)].copy()
+        return self.worked_out(done, iterations)
+
+    def worked_out(self, done: int, iterations: int) -> Singles:
         t = np.arange(done + 1, done + iterations + 1, dtype=np.float64)
         predicted = self.prediction.at(t)
         columns = (
@@ -73,3 +80,8 @@ class Schedule(NamedTuple):
             np.where(t == 1, _UNIFORM, TINY),
         )
         return np.array(columns, np.float32).T.repeat(2, axis=0)
+
+
+@lru_cache(maxsize=8)
+def _opening(schedule: Schedule) -> Singles:
+    return schedule.worked_out(0, _REMEMBERED)

@@ -31,8 +31,11 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
         affordable = int(min(_CHUNK_S, monitor.remaining_s / 2) / iteration_s)
         fewest = max(2 - done, 1)  # the first iteration only answers uniform play
         count = min(checks.due - done, monitor.max_iterations - done, max(fewest, affordable))
-        started = time.perf_counter()
-        engine.update(schedule.rows(done, count), monitor.threads)
+        started, rows, estimate = time.perf_counter(), schedule.rows(done, count), 0.0
+        if done + count == checks.due and not game.endgame.locks:
+            estimate = engine.estimate_exploitability_pct(monitor.threads, after=rows)
+        else:
+            engine.update(rows, monitor.threads)
         # The first chunk also pays for touching the tables' memory, so its time says little.
         reserve_s = CERTIFICATE_COST * iteration_s if done else 0.0
         done, iteration_s = done + count, (time.perf_counter() - started) / count
@@ -41,7 +44,6 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
         if done < checks.due:
             monitor.report(checks.latest)
             continue
-        estimate = 0.0 if game.endgame.locks else engine.estimate_exploitability_pct(monitor.threads)
         if profile := checks.passed(done, estimate, average):
             return profile
     return average()

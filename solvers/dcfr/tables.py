@@ -7,40 +7,54 @@ from poker.arrays import Array, Ints, Singles
 from poker.jit import jit, jit_with
 from solvers.dcfr.plan import ROWS, TILE, Plan
 
+_START, _TO_NEXT_TILE, _TO_NEXT_RUNOUT = range(3)  # columns of `places`
+
 
 @jit_with("plan.py")
-def row_places(plan: Plan, tiles: int, runout: int, first_row: int, stop_row: int) -> NDArray[np.int64]:
-    """For a street's rows: [row, 0] is where its first tile stands, and [row, 1] the step to the next."""
-    places = np.zeros((stop_row - first_row, 2), np.int64)
+def row_places(plan: Plan, tiles: int, first_row: int, stop_row: int) -> NDArray[np.int64]:
+    """Where each of a street's rows stands in the tiled tables."""
+    places = np.zeros((stop_row - first_row, 3), np.int64)
     starts = plan.starts[:, ROWS]
     for block in range(len(starts) - 1):
-        base = (starts[block] + (runout * (starts[-1] - starts[1]) if block else 0)) * tiles * TILE
         for index in range(starts[block], starts[block + 1]):
             if first_row <= plan.rows[index] < stop_row:
                 place = places[plan.rows[index] - first_row]
-                place[0] = base + (index - starts[block]) * TILE
-                place[1] = (starts[block + 1] - starts[block]) * TILE
+                place[_START] = (starts[block] * tiles + index - starts[block]) * TILE
+                place[_TO_NEXT_TILE] = (starts[block + 1] - starts[block]) * TILE
+                place[_TO_NEXT_RUNOUT] = (starts[-1] - starts[1]) * tiles * TILE if block else 0
     return places
 
 
-def entry_places(places: NDArray[np.int64], rows: Array, hands: Array) -> NDArray[np.int64]:
-    at: NDArray[np.int64] = places[rows, 0] + hands // TILE * places[rows, 1] + hands % TILE
+def entry_places(places: NDArray[np.int64], runout: int, rows: Array, hands: Array) -> NDArray[np.int64]:
+    start, to_next_tile, to_next_runout = places[rows].T
+    at: NDArray[np.int64] = start + runout * to_next_runout + hands // TILE * to_next_tile + hands % TILE
     return at
 
 
 @jit_with("plan.py")
-def untile(tiled: Singles, places: NDArray[np.int64], hands: int) -> Singles:
+def plain_table(tiled: Singles, places: NDArray[np.int64], runout: int, hands: int, representative: Ints) -> Singles:
+    """`representative` is empty where no two hands are alike."""
     table = np.empty((len(places), hands), np.float32)
-    for row in range(len(places)):
+    for row, place in enumerate(places):
+        first = place[_START] + runout * place[_TO_NEXT_RUNOUT]
         for start in range(0, hands, TILE):
-            source, target = tiled[places[row, 0] + start // TILE * places[row, 1] :], table[row, start:]
-            for hand in range(min(TILE, hands - start)):
-                target[hand] = source[hand]
+            source = np.uint64(first + start // TILE * place[_TO_NEXT_TILE])
+            for hand in range(np.uint64(min(TILE, hands - start))):
+                table[row, np.uint64(start) + hand] = tiled[source + hand]
+    if len(representative):
+        _pool_alike(table, representative)
     return table
 
 
+@jit_with("plan.py")
+def compact_table(
+    tiled: Singles, places: NDArray[np.int64], runout: int, hands: int, representative: Ints, sizes: Ints
+) -> NDArray[np.uint16]:
+    return quantise(plain_table(tiled, places, runout, hands, representative), sizes)
+
+
 @jit
-def pool_alike(table: Singles, representative: Ints) -> None:
+def _pool_alike(table: Singles, representative: Ints) -> None:
     """Give hands that differ only by suit the sum of their plans. By convexity it is no more exploitable."""
     for row in table:
         for hand in range(len(row)):

@@ -1,5 +1,6 @@
 """A profile's values in float64, over both streets: the certificate, and the turn's EVs."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from poker.symmetry import image_columns
 from poker.tree import DEAL, DECISION, IP, OOP
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
-from solvers.holdem.ranking import Ranking, rank
+from solvers.holdem.ranking import Ranking, Rankings, rank
 from solvers.holdem.walk import (
     NO_DEALS,
     NO_LOCKS,
@@ -44,20 +45,32 @@ class Evaluator:
 
     def ranking(self, river_index: int | None) -> Ranking:
         if river_index not in self._rankings:
-            endgame = self.endgame
-            strength = None if river_index is None else endgame.strength_on([endgame.rivers[river_index]])[0]
-            self._rankings[river_index] = rank(endgame.hands, strength)
+            self.rank_together([river_index])
         return self._rankings[river_index]
+
+    def rank_together(self, river_indices: Sequence[int | None]) -> Rankings:
+        """Quicker than one at a time. Before the river card, at index None, all hands form one tier."""
+        endgame = self.endgame
+        strengths = endgame.strength_on([endgame.rivers[index or 0] for index in river_indices])
+        if None in river_indices:
+            strengths[river_indices.index(None)] = 1
+        rankings = rank(endgame.hands, strengths)
+        self._rankings |= {index: rankings.one(at) for at, index in enumerate(river_indices)}
+        return rankings
 
     def decisions(self, player: int, on_river: bool) -> Ints:
         """A player's decisions on a street, in the order of their rows."""
         return self._decisions[on_river][player]
 
+    def sizes(self, player: int, on_river: bool) -> Ints:
+        """The number of rows of each of those decisions."""
+        return self._sizes[on_river][player]
+
     def play(self, player: int, river_index: int | None, table: Array) -> Play:
         """A street's table as probabilities. It must obey the locks, or the certificate would not hold."""
         numbers = self.endgame.rows.numbers
         on_river = river_index is not None
-        probability = probabilities(table, numbers.count[self.decisions(player, on_river)])
+        probability = probabilities(table, self.sizes(player, on_river))
         base = int(numbers.turn[player]) if on_river else 1
         fixed = lock_table(self.endgame, player, river_index)
         if fixed is None:
@@ -120,12 +133,15 @@ class Evaluator:
         renamings, tables = sorted(set(profile.runouts.renaming.tolist())), []
         for turn, hands in zip(profile.turn, self.endgame.hands, strict=True):
             columns = np.zeros((renamings[-1] + 1, len(hands)), np.int32)
-            for renaming in renamings:
-                columns[renaming] = image_columns(hands, renaming)
+            columns[renamings] = image_columns(hands, renamings)
             if (turn[:, columns[renamings]] != turn[:, None]).any():
                 raise ArithmeticError("the solver's turn strategy is not symmetric in the suits")
             tables.append(columns)
         return tables
+
+    @cached_property
+    def _sizes(self) -> list[list[Ints]]:
+        return [[self.endgame.rows.numbers.count[own] for own in street] for street in self._decisions]
 
     @cached_property
     def _decisions(self) -> list[list[Ints]]:

@@ -8,6 +8,8 @@ from poker.endgame import Endgame
 
 def lock_table(endgame: Endgame, player: int, river_index: int | None) -> Floats | None:
     """The locked probabilities among a street's rows, NaN where play is free; None if all of it is."""
+    if not endgame.locks:
+        return None
     tree, numbers = endgame.tree, endgame.rows.numbers
     on_river = river_index is not None
     card = None if river_index is None else endgame.rivers[river_index]

@@ -23,42 +23,68 @@ class Ranking(NamedTuple):
     tiers: NDArray[np.uint16]  # [tier, player]: where it starts; the last row is the end. A tier's hands tie.
 
 
-def rank(hands: tuple[Ints, Ints], strength: Ints | None) -> Ranking:
-    """Without `strength`, before the river card, all hands form one tier."""
-    if strength is None:
-        strength = np.ones(HAND_COUNT, np.int32)
-    oop, ip = (np.sort(strength[own] << 11 | np.arange(len(own), dtype=np.int32)) for own in hands)
-    return _rank(hands, (oop, ip), HAND_CARDS)
+class Rankings(NamedTuple):
+    """Several rankings of the same hands, stacked along a first axis."""
+
+    hands: NDArray[np.uint16]
+    tiers: NDArray[np.uint16]  # padded to the longest
+    tier_count: Ints
+
+    def one(self, index: int) -> Ranking:
+        return Ranking(self.hands[index], self.tiers[index, : self.tier_count[index]])
+
+
+def rank(hands: tuple[Ints, Ints], strengths: Ints) -> Rankings:
+    """A ranking for each row of `strengths`."""
+    keys = _keys(hands[0], strengths), _keys(hands[1], strengths)
+    for unsorted in keys:
+        unsorted.sort()
+    return _rank(hands, keys, HAND_CARDS)
 
 
 @jit
-def _rank(hands: tuple[Ints, Ints], keys: tuple[Ints, Ints], cards: Ints) -> Ranking:
-    width = max(len(hands[0]), len(hands[1]))
-    table = np.zeros((2, width, 4), np.uint16)
+def _keys(hands: Ints, strengths: Ints) -> Ints:
+    keys = np.empty((len(strengths), len(hands)), np.int32)
+    for index in range(len(strengths)):
+        for column in range(len(hands)):
+            keys[index, column] = strengths[index, np.uint32(hands[column])] << 11 | column
+    return keys
+
+
+@jit
+def _rank(hands: tuple[Ints, Ints], keys: tuple[Ints, Ints], cards: Ints) -> Rankings:
+    count, width = len(keys[0]), max(len(hands[0]), len(hands[1]))
+    table, entries = np.zeros((count, 2, width, 4), np.uint16), np.zeros((width, 4), np.uint16)
     for player in range(2):
         twins = np.full(HAND_COUNT, width, np.uint16)
         for column, hand in enumerate(hands[1 - player]):
             twins[hand] = column
-        for place, key in enumerate(keys[player]):
-            column = key & 2047
-            hand = hands[player][column]
-            entry = table[player, place]
-            entry[COLUMN], entry[LOW], entry[HIGH] = column, cards[hand, 0], cards[hand, 1]
-            entry[TWIN] = twins[hand]
-    return Ranking(table, _tiers(keys[0], keys[1]))
+        for column, hand in enumerate(hands[player]):
+            entries[column, COLUMN], entries[column, TWIN] = column, twins[hand]
+            entries[column, LOW], entries[column, HIGH] = cards[hand, 0], cards[hand, 1]
+        own = keys[player]
+        for index in range(count):
+            for place in range(own.shape[1]):
+                for field in range(4):
+                    table[index, player, place, field] = entries[own[index, place] & 2047, field]
+    tiers = np.zeros((count, len(hands[0]) + len(hands[1]) + 1, 2), np.uint16)
+    tier_count, most = np.zeros(count, np.int32), 0
+    for index in range(count):
+        tier_count[index] = _find_tiers(keys[0][index], keys[1][index], tiers[index])
+        most = max(most, tier_count[index])
+    return Rankings(table, tiers[:, :most].copy(), tier_count)
 
 
 @jit
-def _tiers(oop: Ints, ip: Ints) -> NDArray[np.uint16]:
+def _find_tiers(oop: Ints, ip: Ints, tiers: NDArray[np.uint16]) -> int:
     """A run of one player's hands with none of the other's between them is one tier: fewer, longer loops."""
-    tiers = np.zeros((len(oop) + len(ip) + 1, 2), np.uint16)
     i, j = _past(oop, 0, 0), _past(ip, 0, 0)
     count = 0
     while True:
         tiers[count, 0], tiers[count, 1] = i, j
         count += 1
         if i == len(oop) and j == len(ip):
-            return tiers[:count].copy()
+            return count
         mine = oop[i] >> 11 if i < len(oop) else 1 << 20
         theirs = ip[j] >> 11 if j < len(ip) else 1 << 20
         i, j = _past(oop, i, theirs - (mine != theirs)), _past(ip, j, mine - (mine != theirs))

@@ -58,7 +58,7 @@ def _action_values(reader: SolutionReader, position: Position, hand: int) -> Flo
 def _turn_play(reader: SolutionReader, player: int) -> Play:
     numbers = reader.endgame.rows.numbers
     (table,) = reader.record.rows([Run(f"turn.{player}", 0, int(numbers.turn[player]) - 1)])
-    return Play(probabilities(table, numbers.count[reader.evaluator.decisions(player, False)]), 1, NO_LOCKS)
+    return Play(probabilities(table, reader.evaluator.sizes(player, False)), 1, NO_LOCKS)
 
 
 def _river_plays(reader: SolutionReader, player: int, top: int) -> Iterator[tuple[int, Play]]:

@@ -27,9 +27,9 @@ def together(work: Callable[[int], None], threads: int) -> None:
 
 
 def in_order(
-    make: Callable[[int], Result], use: Callable[[int, Result], None], count: int, threads: int
+    make: Callable[[int], Result], use: Callable[[Result], object], count: int, threads: int
 ) -> None:
-    """`use(index, make(index))` for each index. The making is shared out; the using is done in order."""
+    """`use(make(index))` for each index. The making is shared out; the using is done in order."""
     indices, lock = iter(range(count)), threading.Lock()
     made: dict[int, Result] = {}
     used = 0
@@ -40,7 +40,7 @@ def in_order(
             made[index] = make(index)
             with lock:
                 while used in made:
-                    use(used, made.pop(used))
+                    use(made.pop(used))
                     used += 1
 
     together(work, min(threads, count))
@@ -48,7 +48,7 @@ def in_order(
 
 def each(make: Callable[[int], Result], count: int, threads: int) -> list[Result]:
     made: list[Result] = []
-    in_order(make, lambda _, result: made.append(result), count, threads)
+    in_order(make, made.append, count, threads)
     return made
 
 

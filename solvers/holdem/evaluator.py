@@ -8,12 +8,12 @@ import numpy as np
 
 from poker.arrays import Array, Floats, Ints
 from poker.endgame import Endgame
-from poker.jit import jit
 from poker.symmetry import image_columns
 from poker.tree import DEAL, DECISION, IP, OOP
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
 from solvers.holdem.ranking import Ranking, Rankings, rank
+from solvers.holdem.rivers import Rivers, runout_values
 from solvers.holdem.walk import (
     NO_DEALS,
     NO_LOCKS,
@@ -105,27 +105,27 @@ class Evaluator:
             return Evaluation(values[0], notes[me])
 
         deals = np.flatnonzero(endgame.tree.kind == DEAL).astype(np.int32)
-        reach = [turn(player, NO_DEALS).turn.reach[notes[player].slot[deals]] for player in (OOP, IP)]
-        totals = [np.zeros((len(deals), 2, len(hands))) for hands in endgame.hands]
-        runouts, roots = profile.runouts, deals + 1
+        oop, ip = (turn(player, NO_DEALS).turn.reach[notes[player].slot[deals]] for player in (OOP, IP))
+        sizes = self.sizes(OOP, True), self.sizes(IP, True)
+        rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, endgame.rows.numbers.turn, columns)
+        total, split = self._sum_over_cards(profile, rivers, threads), len(endgame.hands[OOP])
+        return turn(OOP, total[..., :split] * endgame.river_chance), turn(IP, total[..., split:] * endgame.river_chance)
 
-        def river(runout: int) -> list[Floats]:
-            index = int(runouts.solved[runout])
-            below = [self.play(player, index, profile.river(player, runout)) for player in (OOP, IP)]
-            street = self.shape, self.ranking(index)
-            return [
-                walk(*street, me, below[me], below[1 - me], roots, reach[me], NO_DEALS, NO_NOTES)
-                for me in (OOP, IP)
-            ]
+    def _sum_over_cards(self, profile: Profile, rivers: Rivers, threads: int) -> Floats:
+        runouts, indices = profile.runouts, profile.runouts.solved.tolist()
+        total = np.zeros((len(rivers.roots), 2, sum(map(len, self.endgame.hands))))
 
-        def add(runout: int, values: list[Floats]) -> None:
-            for player in (OOP, IP):
-                _add_cards(totals[player], values[player], runouts.runout, runouts.renaming, runout, columns[player])
+        def values(runout: int) -> Floats:
+            index, tables = indices[runout], (profile.river(OOP, runout), profile.river(IP, runout))
+            locked = NO_LOCKS, NO_LOCKS
+            if self.endgame.locks:
+                locked = self.play(OOP, index, tables[OOP]).locked, self.play(IP, index, tables[IP]).locked
+            return runout_values(rivers, self.ranking(index), tables, locked, runouts.renaming[runouts.runout == runout])
 
-        in_order(river, add, len(runouts), threads)
-        return turn(OOP, totals[OOP] * endgame.river_chance), turn(IP, totals[IP] * endgame.river_chance)
+        in_order(values, total.__iadd__, len(runouts), threads)
+        return total
 
-    def _symmetric_columns(self, profile: Profile) -> list[Ints]:
+    def _symmetric_columns(self, profile: Profile) -> tuple[Ints, Ints]:
         """For each player, [renaming, column]: where the hand stands once renamed.
 
         One runout can stand for several cards only if the turn is played alike under their renamings.
@@ -137,7 +137,7 @@ class Evaluator:
             if (turn[:, columns[renamings]] != turn[:, None]).any():
                 raise ArithmeticError("the solver's turn strategy is not symmetric in the suits")
             tables.append(columns)
-        return tables
+        return tables[OOP], tables[IP]
 
     @cached_property
     def _sizes(self) -> list[list[Ints]]:
@@ -151,16 +151,3 @@ class Evaluator:
             [np.flatnonzero(acting == player + 2 * on_river).astype(np.int32) for player in (OOP, IP)]
             for on_river in (0, 1)
         ]
-
-
-@jit
-def _add_cards(total: Floats, values: Floats, runout: Ints, renaming: Ints, solved: int, columns: Ints) -> None:
-    """Add the `solved` runout's values once for each card that it stands for."""
-    for card in range(len(runout)):
-        if runout[card] == solved:
-            image = columns[renaming[card]]
-            for deal in range(len(total)):
-                for row in range(2):
-                    into, value = total[deal, row], values[deal, row]
-                    for hand in range(len(into)):
-                        into[hand] += value[np.uint32(image[hand])]

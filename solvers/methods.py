@@ -43,9 +43,9 @@ def module_for(game: Game, options: SolverOptions) -> ModuleType:
     return import_module(_MODULES[options.method])
 
 
-def solver_for(game: Game, options: SolverOptions) -> Solver:
-    """Like `module_for`, but may start CUDA to settle device `auto`: only for the process that solves."""
-    module = module_for(game, options)
+def solver_for(game: Game, options: SolverOptions, module: ModuleType | None = None) -> Solver:
+    """From `module_for`, but may start CUDA to settle device `auto`: only for the process that solves."""
+    module = module or module_for(game, options)
     may_move = module.__name__ == KERNELS and options.device == "auto"
     if may_move and isinstance(game, HoldemGame) and prefers_gpu(game.size, options):
         module = import_module(ARRAYS)

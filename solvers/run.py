@@ -33,7 +33,8 @@ def solve(
     """
     started, options = time.perf_counter(), spec.solver
     game = HoldemGame(Endgame.from_spec(spec), threads)
-    if reason := refusal(module_for(game, options), game, options):
+    module = module_for(game, options)
+    if reason := refusal(module, game, options):
         raise TooLargeError("solver", reason)
     monitor = Monitor(
         game,
@@ -44,7 +45,7 @@ def solve(
         started=started,
         ceiling_s=ceiling_s,
     )
-    outcome = outcome_of(solver_for(game, options), game, options, monitor)
+    outcome = outcome_of(solver_for(game, options, module), game, options, monitor)
     if isinstance(outcome.strategies, tuple) and options.method not in ("lp", "deterministic"):
         repaired = without_folding_the_nuts(game, outcome.strategies)
         monitor.best = None

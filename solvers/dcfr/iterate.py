@@ -12,13 +12,13 @@ from poker.jit import jit_with
 from solvers.dcfr.ascend import ascend
 from solvers.dcfr.descend import descend
 from solvers.dcfr.machine import FLUSH_DENORMALS, swap_float_mode
-from solvers.dcfr.plan import ROWS, TILE
 from solvers.dcfr.pooling import gather, open_sums
-from solvers.dcfr.state import HAND, ORIGINAL, Cards, Job, Scratch, Side, Step, inlined, kernel
+from solvers.dcfr.state import Cards, Job, Scratch, Side, Step, inlined, kernel
+from solvers.dcfr.suits import level_lanes, level_ports
 from solvers.dcfr.sweep import sweep
 from solvers.dcfr.tasks import Board, claim, finish
 
-_MODULES = ("ascend", "descend", "machine", "plan", "pooling", "simd", "state", "sweep", "tasks")
+_MODULES = ("ascend", "descend", "machine", "plan", "pooling", "simd", "state", "suits", "sweep", "tasks")
 
 
 @jit_with(*(f"{module}.py" for module in _MODULES), "../holdem/ranking.py", allocates=False)
@@ -52,9 +52,10 @@ def iterate(
                 job = Job(0, 0, part, parts, update > updates)
                 if len(own_sums):
                     gather(other, sums, board.joined, stage - 1)
+                    level_ports(other)
                 ascend(other, job, _step(schedule, update - 1), trunk, cards.chance[0], own_sums[:0])
                 if not job.measuring:
-                    _tidy(other)
+                    _restore_locks(other)
             if update < len(schedule):
                 job = Job(0, 0, part, parts, update >= updates)
                 descend(mine.plan, other, job, _step(schedule, update), trunk)
@@ -74,6 +75,7 @@ def iterate(
                 board.joined[thread, 0] = stage
             if task == 0:
                 sweep(mine.plan, 0, cards, 0, player, trunk)
+                level_lanes(mine, trunk)
             else:
                 block, runout = divmod(task - 1, runouts)
                 job = Job(block + 1, runout, 0, 1, update >= updates)
@@ -93,17 +95,7 @@ def _step(schedule: Singles, update: int) -> Step:
 
 
 @kernel
-def _tidy(side: Side) -> None:
-    """Undo what rounding did to the turn's symmetry, and what the update did to the locks.
-
-    Where there is either, the trunk is one part.
-    """
-    tile_size = side.plan.starts[1, ROWS] * TILE
-    for copy in range(len(side.copies)):
-        hand, original = side.copies[copy, HAND], side.copies[copy, ORIGINAL]
-        target = hand // TILE * tile_size + hand % TILE
-        source = original // TILE * tile_size + original % TILE
-        for slot in range(0, tile_size, TILE):
-            side.regret[np.uint64(target + slot)] = side.regret[np.uint64(source + slot)]
+def _restore_locks(side: Side) -> None:
+    """Where there are any, the trunk is one part."""
     for lock, at in enumerate(side.lock_at):
         side.regret[at] = side.lock_weight[lock]

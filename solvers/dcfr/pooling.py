@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from poker.arrays import Floats
 from solvers.dcfr.plan import TILE
 from solvers.dcfr.simd import load, store, zeros
-from solvers.dcfr.state import HAND, ORIGINAL, Scratch, Side, kernel
+from solvers.dcfr.state import Scratch, Side, kernel
 
 
 @kernel
@@ -40,12 +40,3 @@ def gather(side: Side, sums: Floats, joined: NDArray[np.int64], stage: int) -> N
                 total[at] += theirs[at]
     for at in range(np.uint64(width), np.uint64(len(side.value))):
         side.value[at] = total[at]
-    # A runout stood for several cards, so alike hands take their mean.
-    for port in range(width, len(side.value) if len(side.copies) else 0, width):
-        value = side.value[port:]
-        for copy in range(len(side.copies)):
-            value[side.copies[copy, ORIGINAL]] += value[side.copies[copy, HAND]]
-        for hand in range(len(side.alike)):
-            value[hand] /= side.alike[hand]
-        for copy in range(len(side.copies)):
-            value[side.copies[copy, HAND]] = value[side.copies[copy, ORIGINAL]]

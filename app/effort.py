@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from app.problems import Problem
-from poker.moves import offered_moves
-from poker.rules import after_deal, after_move, first_point
+from poker.betting import small_tree
 from poker.spec import Spec
-from poker.tree import DEAL, DECISION
+from poker.tree import BettingTree
 
 MOST_WAITING = 12
 # Each is a few milliseconds of work.
@@ -26,8 +25,10 @@ class Turnstile:
     def for_body(self, body: bytes) -> AbstractContextManager[None]:
         return nullcontext() if len(body) <= _SMALL_BODY_BYTES else self._in_turn()
 
-    def for_tree(self, spec: Spec) -> AbstractContextManager[None]:
-        return nullcontext() if _has_small_tree(spec) else self._in_turn()
+    def for_tree(self, spec: Spec) -> AbstractContextManager[BettingTree | None]:
+        """Gives a small tree at once. A large one is for the caller to build, in its turn."""
+        tree = small_tree(spec, _SMALL_TREE_NODES)
+        return self._in_turn() if tree is None else nullcontext(tree)
 
     @contextmanager
     def _in_turn(self) -> Iterator[None]:
@@ -40,16 +41,3 @@ class Turnstile:
                 yield
         finally:
             self._places.release()
-
-
-def _has_small_tree(spec: Spec) -> bool:
-    pending, nodes = [first_point(len(spec.board) == 5)], 1
-    while pending and nodes <= _SMALL_TREE_NODES:
-        point = pending.pop()
-        if point.kind == DEAL:
-            point = after_deal(point, spec.stack)
-        if point.kind == DECISION:
-            moves = offered_moves(spec, spec.abstraction, point)
-            pending += (after_move(point, move) for move in moves)
-            nodes += len(moves)
-    return not pending

@@ -92,8 +92,8 @@ class Service:
 
     def order(self, spec: Spec) -> Order:
         """Blocks. Raises InputError for a spec past a limit."""
-        with self.turnstile.for_tree(spec):
-            size = estimate(spec)
+        with self.turnstile.for_tree(spec) as tree:
+            size = estimate(spec, tree)
         return order_for(spec, size, self.store.roster.workers(), self.settings)
 
     def submit(self, solve_id: str, make_order: Callable[[], Order]) -> tuple[Solve | None, bool]:

@@ -1,6 +1,6 @@
 """Builds the betting tree of a spec."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -15,12 +15,16 @@ from poker.tree import DEAL, DECISION, IP, BettingTree
 if TYPE_CHECKING:
     from poker.spec import Spec
 
-__all__ = ["MAX_DEPTH", "MAX_NODES", "TreeSize", "build_tree", "count_tree"]
+__all__ = ["MAX_DEPTH", "MAX_NODES", "TreeSize", "build_tree", "count_tree", "small_tree"]
 
 MAX_NODES = 100_000
 _COUNT_AT = 10_000  # nodes built before it pays to check that the rest will fit
 _SAMPLING_MARGIN = 1.25  # an estimate this near the limit is settled by building
 _ADVICE = "use fewer or larger sizes, or set max_raises"
+
+
+class _TooDeepError(Exception):
+    pass
 
 
 def build_tree(
@@ -31,23 +35,48 @@ def build_tree(
     `along` is the moves of a legal line, as `poker.lines.replay` gives them. Each is added to its node where
     the abstraction lacks it, and the first `forced` of them become their node's only action.
     """
+
+    def look_ahead(built: int) -> int:
+        _check_size(spec, built, max_nodes, countable=not forced)
+        return max_nodes
+
+    try:
+        return _grow(spec, min(_COUNT_AT, max_nodes), look_ahead, along, forced)
+    except _TooDeepError:
+        raise _too_deep(count_tree(spec)) from None
+
+
+def small_tree(spec: "Spec", most_nodes: int) -> BettingTree | None:
+    """The tree if it is no larger than this. None comes as quickly, however large it is."""
+
+    def give_up(built: int) -> int:
+        raise _too_large(f"more than {built:,} nodes", most_nodes)
+
+    try:
+        return _grow(spec, most_nodes, give_up, (), 0)
+    except (TooLargeError, _TooDeepError):
+        return None
+
+
+def _grow(
+    spec: "Spec", checkpoint: int, at_checkpoint: Callable[[int], int], along: Sequence[int], forced: int
+) -> BettingTree:
+    """`at_checkpoint` is told how many nodes are built, and raises or sets the next checkpoint."""
     points: list[Point] = []
     parents: list[int] = []
     ends: list[int] = []
-    checkpoint = min(_COUNT_AT, max_nodes)
 
     def add(point: Point, parent: int, depth: int, on_line: bool) -> None:
         nonlocal checkpoint
         node = len(points)
         if node >= checkpoint:
-            _check_size(spec, node, max_nodes, countable=not forced)
-            checkpoint = max_nodes
+            checkpoint = at_checkpoint(node)
         points.append(point)
         parents.append(parent)
         ends.append(node + 1)
         if point.kind == DECISION:
             if depth >= MAX_DEPTH:
-                raise _too_deep(count_tree(spec))
+                raise _TooDeepError
             moves = offered_moves(spec, spec.abstraction, point)
             real = along[depth] if on_line and depth < len(along) else None
             if real is not None:

@@ -28,8 +28,9 @@ class Endgame:
     locks: tuple[NodeLock, ...] = ()
 
     @classmethod
-    def from_spec(cls, spec: Spec) -> "Endgame":
-        tree = build_tree(spec)
+    def from_spec(cls, spec: Spec, tree: BettingTree | None = None) -> "Endgame":
+        """`tree` is the spec's, if it has been built already."""
+        tree = build_tree(spec) if tree is None else tree
         return cls(spec.board, tree, spec.beliefs, tuple(resolve_locks(spec, tree)))
 
     @property

@@ -2,7 +2,9 @@
 
 import codecs
 import json
+import math
 import re
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any
 
@@ -95,6 +97,9 @@ def _refuse_non_finite(value: Any, field: str) -> None:
             name = key if len(key) < 40 and key.isprintable() else quote(key)
             _refuse_non_finite(item, f"{field}.{name}" if field else name)
     elif isinstance(value, list):
+        with suppress(TypeError, OverflowError):  # a quick pass for a range's 1,326 weights
+            if math.isfinite(sum(value)):
+                return
         for index, item in enumerate(value):
             # Only NaN and the infinities differ from themselves by something other than 0.
             if type(item) in (dict, list) or (type(item) is float and item - item):

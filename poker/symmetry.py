@@ -11,7 +11,9 @@ from poker.endgame import Endgame
 _DECK = np.arange(52)
 # [renaming, card] and [renaming, hand]. Renaming 0 is the identity; stored results rely on this order.
 CARD_IMAGES: Ints = (_DECK // 4 * 4 + np.array(list(permutations(range(4))))[:, _DECK % 4]).astype(np.int32)
-HAND_IMAGES: Ints = np.ascontiguousarray(HAND_INDEX[CARD_IMAGES[:, HAND_CARDS[:, 0]], CARD_IMAGES[:, HAND_CARDS[:, 1]]])
+HAND_IMAGES: Ints = np.ascontiguousarray(
+    HAND_INDEX[CARD_IMAGES[:, HAND_CARDS[:, 0]], CARD_IMAGES[:, HAND_CARDS[:, 1]]]
+)
 _CARD_BITS = 1 << CARD_IMAGES.astype(np.int64)
 
 
@@ -23,7 +25,8 @@ def symmetries(endgame: Endgame) -> list[int]:
     return [
         int(renaming)
         for renaming in np.flatnonzero(boards == boards[0])
-        if renaming == 0 or np.array_equal(endgame.beliefs.take(HAND_IMAGES[renaming], axis=1), endgame.beliefs)
+        if renaming == 0
+        or np.array_equal(endgame.beliefs.take(HAND_IMAGES[renaming], axis=1), endgame.beliefs)
     ]
 
 

@@ -6,6 +6,7 @@ from types import ModuleType
 from poker.endgame import Endgame
 from poker.options import SolverOptions
 from poker.spec import Spec
+from poker.tree import BettingTree
 from solvers.dcfr.memory import kernel_bytes
 from solvers.holdem.game import HoldemGame
 from solvers.holdem.size import HoldemSize
@@ -37,8 +38,8 @@ class Estimate:
         }
 
 
-def estimate(spec: Spec) -> Estimate:
-    return estimate_game(HoldemGame(Endgame.from_spec(spec)), spec.solver)
+def estimate(spec: Spec, tree: BettingTree | None = None) -> Estimate:
+    return estimate_game(HoldemGame(Endgame.from_spec(spec, tree)), spec.solver)
 
 
 def estimate_game(game: HoldemGame, options: SolverOptions) -> Estimate:

@@ -64,7 +64,8 @@ def write_record(
             return False
         pipeline = redis.pipeline(transaction=False)
         for index, chunk in batch:
-            pipeline.set(_key(ticket, index), chunk, ex=_UNFINISHED_LIFETIME_S)
+            # The client sends a view as it is, but copies bytes several times.
+            pipeline.set(_key(ticket, index), memoryview(chunk), ex=_UNFINISHED_LIFETIME_S)
         pipeline.execute()
     return True
 

@@ -13,6 +13,7 @@ from poker.counting import count_tree
 from poker.errors import InputError, TooLargeError
 from poker.ranges import format_range, parse_range
 from poker.spec import Spec, decode_json
+from poker.tree import BettingTree
 from poker.values import read_object
 from solvers.estimate import estimate
 
@@ -31,8 +32,8 @@ async def post_estimate(request: Request) -> Response:
 
     def measure() -> Json:
         spec = service.load(body)
-        with service.turnstile.for_tree(spec):
-            return {"id": spec.id, "warnings": spec.warnings} | _measure(service, spec)
+        with service.turnstile.for_tree(spec) as tree:
+            return {"id": spec.id, "warnings": spec.warnings} | _measure(service, spec, tree)
 
     return json_response(await service.compute(measure))
 
@@ -53,9 +54,9 @@ async def post_range(request: Request) -> Response:
     return json_response(await service.compute(read))
 
 
-def _measure(service: Service, spec: Spec) -> Json:
+def _measure(service: Service, spec: Spec, tree: BettingTree | None) -> Json:
     try:
-        size = estimate(spec)
+        size = estimate(spec, tree)
     except TooLargeError as error:
         # A tree that cannot be built can still be counted.
         nodes = count_tree(spec).decision_nodes

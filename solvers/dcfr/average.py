@@ -38,7 +38,9 @@ def average_profile(layout: Layout, averages: tuple[Singles, Singles], compact: 
             np.copyto(weights, fixed, where=~np.isnan(fixed))
         return weights
 
-    return Profile(layout.runouts, (table(OOP, None), table(IP, None)), table)
+    # A river's two tables are small enough to keep from its certificate until it is stored.
+    river = table if endgame.is_turn else cache(table)
+    return Profile(layout.runouts, (table(OOP, None), table(IP, None)), river)
 
 
 def _river_groups(layout: Layout) -> list[tuple[int, ...]]:
@@ -48,4 +50,6 @@ def _river_groups(layout: Layout) -> list[tuple[int, ...]]:
         return [tuple(group)] * len(layout.runouts)
     images = CARD_IMAGES[group].T.tolist()
     cards = (endgame.rivers[index] for index in layout.runouts.solved.tolist())
-    return [tuple(one for one, image in zip(group, images[card], strict=True) if image == card) for card in cards]
+    return [
+        tuple(one for one, image in zip(group, images[card], strict=True) if image == card) for card in cards
+    ]

@@ -63,6 +63,9 @@ class Layout:
         numbers = self.evaluator.endgame.rows.numbers
         turn, stop = numbers.turn.tolist(), (numbers.turn + numbers.river).tolist()
         return [
-            [row_places(self.plans[player], self.tiles[player], first[player], last[player]) for player in (OOP, IP)]
+            [
+                row_places(self.plans[player], self.tiles[player], first[player], last[player])
+                for player in (OOP, IP)
+            ]
             for first, last in (([1, 1], turn), (turn, stop))
         ]

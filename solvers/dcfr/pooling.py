@@ -15,7 +15,7 @@ from solvers.dcfr.state import Scratch, Side, kernel
 
 @kernel
 def open_sums(mine: Side, other: Side, headroom: float, sums: Floats, scratch: Scratch) -> None:
-    """A port's shift follows the opponent's reach there, so a port that is seldom reached keeps its digits."""
+    """A port's shift follows the opponent's reach there, so one seldom reached keeps its digits."""
     zero, width = zeros(TILE), other.tiles * TILE
     for port in range(1, len(other.plan.entries)):
         reach, total = zero, 0.0

@@ -32,7 +32,9 @@ def entry_places(places: NDArray[np.int64], runout: int, rows: Array, hands: Arr
 
 
 @jit_with("plan.py")
-def plain_table(tiled: Singles, places: NDArray[np.int64], runout: int, hands: int, representative: Ints) -> Singles:
+def plain_table(
+    tiled: Singles, places: NDArray[np.int64], runout: int, hands: int, representative: Ints
+) -> Singles:
     """`representative` is empty where no two hands are alike."""
     table = np.empty((len(places), hands), np.float32)
     for row, place in enumerate(places):

@@ -80,7 +80,11 @@ class Evaluator:
         return Play(probability, base, ~np.isnan(fixed))
 
     def evaluate(self, profile: Profile, threads: int = 1) -> tuple[Evaluation, Evaluation]:
-        return self._evaluate_turn(profile, threads) if self.endgame.is_turn else self._evaluate_river(profile, threads)
+        return (
+            self._evaluate_turn(profile, threads)
+            if self.endgame.is_turn
+            else self._evaluate_river(profile, threads)
+        )
 
     def _evaluate_river(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
         plays = each(lambda player: self.play(player, 0, profile.river(player, 0)), 2, threads)
@@ -88,7 +92,9 @@ class Evaluator:
 
         def side(me: int) -> Evaluation:
             sides, reach = (me, plays[me], plays[1 - me]), self.endgame.weights[1 - me][None]
-            return Evaluation(walk(self.shape, ranking, *sides, _ROOT, reach, NO_DEALS, NO_NOTES)[0], NO_NOTES)
+            return Evaluation(
+                walk(self.shape, ranking, *sides, _ROOT, reach, NO_DEALS, NO_NOTES)[0], NO_NOTES
+            )
 
         oop, ip = each(side, 2, threads)
         return oop, ip
@@ -109,7 +115,9 @@ class Evaluator:
         sizes = self.sizes(OOP, True), self.sizes(IP, True)
         rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, endgame.rows.numbers.turn, columns)
         total, split = self._sum_over_cards(profile, rivers, threads), len(endgame.hands[OOP])
-        return turn(OOP, total[..., :split] * endgame.river_chance), turn(IP, total[..., split:] * endgame.river_chance)
+        return turn(OOP, total[..., :split] * endgame.river_chance), turn(
+            IP, total[..., split:] * endgame.river_chance
+        )
 
     def _sum_over_cards(self, profile: Profile, rivers: Rivers, threads: int) -> Floats:
         runouts, indices = profile.runouts, profile.runouts.solved.tolist()
@@ -120,7 +128,9 @@ class Evaluator:
             locked = NO_LOCKS, NO_LOCKS
             if self.endgame.locks:
                 locked = self.play(OOP, index, tables[OOP]).locked, self.play(IP, index, tables[IP]).locked
-            return runout_values(rivers, self.ranking(index), tables, locked, runouts.renaming[runouts.runout == runout])
+            return runout_values(
+                rivers, self.ranking(index), tables, locked, runouts.renaming[runouts.runout == runout]
+            )
 
         in_order(values, total.__iadd__, len(runouts), threads)
         return total

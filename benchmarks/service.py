@@ -80,7 +80,7 @@ class Benchmark:
         runs = [self._caller.solve(self._spec("river-typical"))[0] for _ in range(10)]
         yield "First request after ready; the tenth", f"{_ms(runs[0])}; {_ms(runs[-1])}", "alike"
         for name in ("river-typical", "libratus-4-simple", "libratus-3-simple", "libratus-3-wide"):
-            extra_s, solve_s = self._overhead(self._spec(name), 3 if "wide" in name else 15)
+            extra_s, solve_s = self._overhead(self._spec(name), 21)
             yield f"Post to result, `{name}`", f"{_ms(solve_s)} solving + {_ms(extra_s)}", "+ 25 ms at most"
 
     def turns(self) -> Iterator[Row]:

@@ -1,7 +1,6 @@
 """Solves as workers and their supervisors see them: claiming, renewing, ending and handing back."""
 
 import logging
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -18,6 +17,7 @@ MAX_DEATHS = 3
 DURATION_BUCKETS_S = (0.005, 0.02, 0.1, 0.5, 2.0, 10.0, 60.0, 600.0, float("inf"))
 
 Cause = Literal["death", "lapse", "stranded", "handback"]
+Report = Sequence[Json]  # the latest progress, then entries for the history; or nothing
 
 log = logging.getLogger("endgame.jobs")
 
@@ -35,7 +35,6 @@ class Claim:
     time_limit_s: float
     limit_includes_queueing: bool
     waited_s: float
-    cache_budget: int
     expected_record_bytes: int
 
 
@@ -62,34 +61,29 @@ class Attempts:
             time_limit_s=float(fields["time_limit_s"]),
             limit_includes_queueing=bool(int(fields["limit_includes_queueing"])),
             waited_s=float(fields["waited_s"]),
-            cache_budget=int(fields["cache_budget"]),
             expected_record_bytes=int(fields["expected_record_bytes"]),
         )
 
     def renew(self, attempt: Attempt) -> bool:
         return bool(self._ledger.run("renew", *attempt, LEASE_S))
 
-    def report(self, attempt: Attempt, latest: Json, history: Sequence[Json]) -> None:
-        self._ledger.run("report", *attempt, orjson.dumps(latest), *map(orjson.dumps, history))
+    def report(self, attempt: Attempt, report: Report) -> None:
+        self._ledger.run("report", *attempt, *map(orjson.dumps, report))
 
-    def finish(self, claim: Claim, result: Json, pieces: Iterable[memoryview]) -> bool:
+    def finish(self, claim: Claim, result: Json, pieces: Iterable[memoryview], report: Report = ()) -> bool:
         """Make room, write the record, and only then show the result. Safe to repeat."""
-        redis = self._ledger.redis
-        # Half of a capped server is left to the queue and to its own buffers.
-        ceiling = redis.info("memory").get("maxmemory", 0) // 2 or sys.maxsize
 
         def reserve(size: int, chunks: int) -> bool:
-            if max(size, claim.expected_record_bytes) > ceiling:
+            outcome = self._ledger.run("reserve", *claim.attempt, size, chunks, claim.expected_record_bytes)
+            if outcome == b"too large":
                 raise StoreFullError("the solution needs more than half of the server's maxmemory")
-            return bool(
-                self._ledger.run("reserve", *claim.attempt, size, chunks, min(claim.cache_budget, ceiling))
-            )
+            return bool(outcome == b"reserved")
 
-        if not write_record(redis, claim.attempt.ticket, pieces, reserve):
+        if not write_record(self._ledger.redis, claim.attempt.ticket, pieces, reserve):
             return False
         timings = _observation("solve", result["solve_s"]) | _observation("queue", claim.waited_s)
         document = orjson.dumps(result, option=orjson.OPT_SERIALIZE_NUMPY)
-        outcome = self._ledger.run("finish", *claim.attempt, document, orjson.dumps(timings))
+        outcome = self._ledger.run("finish", *claim.attempt, document, *map(orjson.dumps, (timings, *report)))
         if outcome == b"incomplete":
             raise StoreError("part of the record was lost as it was written")
         return bool(outcome == b"done")

@@ -11,7 +11,7 @@ from poker.errors import InputError
 from poker.spec import Spec, parse_spec
 from solvers.monitor import CancelledError, Progress
 from solvers.run import solve
-from workers.attempts import Attempts, Claim
+from workers.attempts import Attempts, Claim, Report
 from workers.connection import StoreError
 from workers.ledger import Attempt
 from workers.orders import LIVE_LANES, Json, Lane
@@ -102,11 +102,12 @@ class JobRunner:
         while not self._seats.admit(self._index, claim.memory_bytes, claim.lane not in LIVE_LANES):
             self._pause()
         log.info("solve=%s started: lane=%s waited_s=%.3f", attempt.solve_id, claim.lane, claim.waited_s)
-        solved = self._run(claim, waited_s=claim.waited_s + time.monotonic() - claimed_at)
+        with Reporter(self._attempts, attempt) as reporter:
+            solved = self._run(claim, reporter, waited_s=claim.waited_s + time.monotonic() - claimed_at)
         self._seat.overdue_at = 0.0
-        self._keep(claim, solved)
+        self._keep(claim, solved, reporter.unsent())
 
-    def _run(self, claim: Claim, waited_s: float) -> Solved:
+    def _run(self, claim: Claim, reporter: Reporter, waited_s: float) -> Solved:
         limit_s = claim.time_limit_s - (waited_s if claim.limit_includes_queueing else 0)
         limit_s = max(limit_s, _SHORTEST_TIME_LIMIT_S)
         started = time.monotonic()
@@ -118,30 +119,29 @@ class JobRunner:
         if claim.limit_includes_queueing or claim.kind != "solve":
             spec = replace(spec, solver=spec.solver.model_copy(update={"time_limit_s": limit_s}))
         runner: Callable[[Job], Solved] = pkgutil.resolve_name(RUNNERS[claim.kind])
-        with Reporter(self._attempts, claim.attempt) as reporter:
-            job = Job(
-                spec,
-                claim.arguments,
-                limit_s,
-                self._store,
-                threads=lambda: self._seats.threads(self._index),
-                on_progress=reporter,
-                cancelled=lambda: self._seat.is_revoked or time.monotonic() > leave_at,
-            )
-            try:
-                return runner(job)
-            except CancelledError:
-                if not self._seat.is_revoked:
-                    self._attempts.requeue(claim.attempt, "handback", "it is no live job after all", "long")
-                raise
+        job = Job(
+            spec,
+            claim.arguments,
+            limit_s,
+            self._store,
+            threads=lambda: self._seats.threads(self._index),
+            on_progress=reporter,
+            cancelled=lambda: self._seat.is_revoked or time.monotonic() > leave_at,
+        )
+        try:
+            return runner(job)
+        except CancelledError:
+            if not self._seat.is_revoked:
+                self._attempts.requeue(claim.attempt, "handback", "it is no live job after all", "long")
+            raise
 
-    def _keep(self, claim: Claim, solved: Solved) -> None:
+    def _keep(self, claim: Claim, solved: Solved, report: Report) -> None:
         """A finished solve is worth waiting for a store that is away or full."""
         result = solved.result()
         give_up_at = time.monotonic() + _STORE_PATIENCE_S
         while True:
             try:
-                kept = self._attempts.finish(claim, result, solved.record())
+                kept = self._attempts.finish(claim, result, solved.record(), report)
                 break
             except StoreError as error:
                 if time.monotonic() > give_up_at:

@@ -129,22 +129,28 @@ function operations.report(id, ticket, latest, ...)
   call('PUBLISH', CHANGES, id .. ' progress')
 end
 
-function operations.reserve(id, ticket, record_bytes, chunks, budget)
-  if not holds(id, ticket) then return 0 end
+function operations.reserve(id, ticket, record_bytes, chunks, expected_bytes)
+  if not holds(id, ticket) then return 'revoked' end
+  -- Half of a capped server is left to the queue and to its own buffers.
+  local cap = tonumber(string.match(call('INFO', 'memory'), '\nmaxmemory:(%d+)') or 0)
+  local ceiling = cap > 0 and cap / 2 or math.huge
+  if math.max(record_bytes, expected_bytes) > ceiling then return 'too large' end
   call('HSET', key(id), 'record_bytes', record_bytes, 'chunks', chunks)
   charge(id, footprint(id))
-  evict_down_to(budget)
-  return 1
+  evict_down_to(math.min(get(id, 'cache_budget'), ceiling))
+  return 'reserved'
 end
 
 -- Chunks are written with an expiry and become a result only here, once every byte has arrived.
-function operations.finish(id, ticket, result, ...)
+-- `...` is a last report, if there is one.
+function operations.finish(id, ticket, result, timings, ...)
   if not holds(id, ticket) then return 'revoked' end
   local chunks, stored = tonumber(get(id, 'chunks') or 0), 0
   for index = 0, chunks - 1 do stored = stored + call('STRLEN', chunk(ticket, index)) end
   if stored ~= tonumber(get(id, 'record_bytes')) then return 'incomplete' end
   for index = 0, chunks - 1 do call('PERSIST', chunk(ticket, index)) end
-  for name, amount in pairs(cjson.decode(...)) do call('HINCRBYFLOAT', TOTALS, name, amount) end
+  for name, amount in pairs(cjson.decode(timings)) do call('HINCRBYFLOAT', TOTALS, name, amount) end
+  if select('#', ...) > 0 then operations.report(id, ticket, ...) end
   conclude(id, 'done', 'result', result)
   return 'done'
 end

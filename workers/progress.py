@@ -6,7 +6,7 @@ from collections import deque
 from contextlib import suppress
 
 from solvers.monitor import Progress
-from workers.attempts import Attempts
+from workers.attempts import Attempts, Report
 from workers.connection import StoreError
 from workers.ledger import Attempt
 from workers.orders import Json
@@ -31,10 +31,12 @@ class Reporter:
         self._thread.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        """After a success, what is still `unsent` goes with the result, which saves a round trip."""
         self._done.set()
         self._thread.join()
-        self._send()
+        if error:
+            self._send()
 
     def __call__(self, progress: Progress) -> None:
         estimate = progress.exploitability_pct
@@ -49,16 +51,18 @@ class Reporter:
             self._keep_from_s = progress.elapsed_s * _SPACING
             self._unsent.append(self._latest)
 
+    def unsent(self) -> Report:
+        latest, history = self._latest, self._unsent.copy()
+        return () if latest is None or (latest is self._sent and not history) else (latest, *history)
+
     def _send_now_and_then(self) -> None:
         while not self._done.wait(_SEND_S):
             self._send()
 
     def _send(self) -> None:
-        latest, history = self._latest, list(self._unsent.copy())
-        if latest is None or (latest is self._sent and not history):
-            return
-        with suppress(StoreError):
-            self._attempts.report(self._attempt, latest, history)
-            self._sent = latest
-            for _ in history:
-                self._unsent.popleft()
+        if report := self.unsent():
+            with suppress(StoreError):
+                self._attempts.report(self._attempt, report)
+                self._sent = report[0]
+                for _ in report[1:]:
+                    self._unsent.popleft()

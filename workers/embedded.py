@@ -31,6 +31,8 @@ _SETTINGS = {
     "maxmemory-policy": "noeviction",
     "loglevel": "warning",
 }
+# The server allocates through glibc, which would free its buffers after each record and fault them in anew.
+_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(8 << 20), "MALLOC_TRIM_THRESHOLD_": str(16 << 20)}
 
 log = logging.getLogger("endgame.store")
 
@@ -121,6 +123,7 @@ class EmbeddedServer:
             return subprocess.Popen(
                 tethered(self._binary, *options),
                 cwd=self._directory,
+                env=_ALLOCATOR | os.environ,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,

@@ -1,44 +1,78 @@
-"""Two threads against one. Solves alternate, so that a drifting machine slows both alike."""
+"""Two threads against one, and against what the machine gives two solves that share nothing.
+
+The three kinds of solve take turns, so that a drifting machine slows them alike.
+"""
 
 import argparse
+import json
 import statistics
+import subprocess
+import sys
 import time
+from typing import Any
 
-from benchmarks.common import add_data_option, machine, markdown_table, spec_document
+from benchmarks.common import ROOT, add_data_option, machine, markdown_table, spec_document
 from benchmarks.speed import SUITE
 from poker.spec import Spec, parse_spec
 from solvers.run import solve, warm_up
 
 SHARED_OUT = ("libratus-3-wide", "turn-monotone", "turn-typical", "libratus-2-simple", "libratus-1-simple")
-FEWEST_PAIRS, ENOUGH_S = 3, 15.0
+FEWEST_ROUNDS, ENOUGH_S = 3, 60.0
 
 
-def timed_pair(spec: Spec) -> tuple[float, float]:
+def thread_gain(spec: Spec) -> float:
     one, two = (solve(spec, threads=threads).result() for threads in (1, 2))
     if one["ev_oop_bounds"] != two["ev_oop_bounds"]:
         raise SystemExit("the result depends on the number of threads")
-    return one["solve_s"], two["solve_s"]
+    return float(one["solve_s"] / two["solve_s"])
+
+
+def process_gain(spec: Spec, twin: "subprocess.Popen[str]") -> float:
+    """The pace of two processes that each solve alone, over that of one."""
+    assert twin.stdin and twin.stdout
+    alone_s = solve(spec).result()["solve_s"]
+    print(file=twin.stdin, flush=True)
+    return float(alone_s / solve(spec).result()["solve_s"] + alone_s / float(twin.stdout.readline()))
+
+
+def be_twin(document: dict[str, Any]) -> None:
+    spec = parse_spec(document)
+    print("ready", flush=True)
+    for _ in sys.stdin:
+        print(solve(spec).result()["solve_s"], flush=True)
 
 
 def row(name: str, arguments: argparse.Namespace) -> list[object]:
     solver = {"target_exploitability_pct": SUITE[name], "device": "cpu"}
-    spec = parse_spec(spec_document(name, arguments.data) | {"solver": solver})
-    pairs, until = [], time.perf_counter() + ENOUGH_S
-    while len(pairs) < FEWEST_PAIRS or time.perf_counter() < until:
-        pairs.append(timed_pair(spec))
-    gains = [one / two for one, two in pairs]
-    spread = f"{min(gains):.2f}–{max(gains):.2f}×"
-    return [f"`{name}`", len(pairs), f"{statistics.median(gains):.2f}×", spread]
+    document = spec_document(name, arguments.data) | {"solver": solver}
+    spec, command = parse_spec(document), [sys.executable, "-m", "benchmarks.threads", "--twin"]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=ROOT
+    ) as twin:
+        assert twin.stdin and twin.stdout
+        print(json.dumps(document), file=twin.stdin, flush=True)
+        twin.stdout.readline()
+        threads, processes, until = [], [], time.perf_counter() + ENOUGH_S
+        while len(threads) < FEWEST_ROUNDS or time.perf_counter() < until:
+            threads.append(thread_gain(spec))
+            processes.append(process_gain(spec, twin))
+    low, median, high = statistics.quantiles(threads, method="inclusive")
+    figures = f"{median:.2f}×", f"{low:.2f}–{high:.2f}×", f"{statistics.median(processes):.2f}×"
+    return [f"`{name}`", len(threads), *figures]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=SUITE, default=SHARED_OUT)
+    parser.add_argument("--twin", action="store_true", help=argparse.SUPPRESS)
     add_data_option(parser)
     arguments = parser.parse_args()
     warm_up()
+    if arguments.twin:
+        be_twin(json.loads(sys.stdin.readline()))
+        return
     rows = [row(name, arguments) for name in arguments.only]
-    print(markdown_table(["Endgame", "Pairs", "Median gain", "Least to most"], rows))
+    print(markdown_table(["Endgame", "Rounds", "Two threads, median", "Quartiles", "Two processes"], rows))
     print(f"\nMeasured on {machine()}.")
 
 

@@ -9,10 +9,11 @@ from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
 from solvers.dcfr.iterate import iterate
 from solvers.dcfr.layout import Layout
-from solvers.dcfr.plan import TILE
-from solvers.dcfr.state import BATCH, REACH, Cards, Scratch, Side, Step, aligned_zeros
+from solvers.dcfr.plan import ROWS, TILE
+from solvers.dcfr.state import BATCH, REACH, Cards, Side, Step, aligned_empty, aligned_zeros
 from solvers.dcfr.tables import entry_places
 from solvers.dcfr.tasks import new_board
+from solvers.dcfr.workspace import Workspace
 from solvers.holdem.game import HoldemGame
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
@@ -34,9 +35,8 @@ class Engine:
         ]
         self._sides = self._side(OOP), self._side(IP)
         self._cards = _cards(layout, game.largest_payoff)
-        self._trunk_lanes = aligned_zeros(*layout.lane_sizes(trunk=True))
-        self._scratch: list[tuple[Scratch, Scratch]] = []
-        self._sums = np.zeros((0, 0))
+        self._workspace = Workspace(layout)
+        self._is_new = True
 
     def update(self, schedule: Singles, threads: int = 1, first_player: int = OOP) -> None:
         """One update for each row of `schedule`, the players in turn."""
@@ -62,41 +62,32 @@ class Engine:
 
     def profile(self, compact: bool) -> Profile:
         """A view of the average, which later updates change."""
+        assert not self._is_new
         return average_profile(self.layout, (self._sides[OOP].average, self._sides[IP].average), compact)
 
     def _run(self, schedule: Singles, first_player: int, updates: int, threads: int) -> None:
         layout, endgame = self.layout, self._endgame
         if layout.blocks == 1:  # too little work to share
             threads = 1
-        self._equip(threads)
+        self._workspace.equip(threads)
         # A turn's trunk is small, and done sooner than its data could cross to another core.
         parts = 1 if endgame.is_turn or endgame.locks else threads
         board = new_board(threads, parts, 1 + (layout.blocks - 1) * len(layout.runouts))
+        is_new, self._is_new = self._is_new, self._is_new and not len(schedule)
 
         def work(thread: int) -> None:
-            memory = self._sides, self._cards, *self._scratch[thread], self._sums
-            iterate(*memory, schedule, first_player, updates, board, thread)
+            memory = self._sides, self._cards, *self._workspace.scratch[thread], self._workspace.sums
+            iterate(*memory, schedule, first_player, updates, is_new, board, thread)
 
         together(work, threads)
 
-    def _equip(self, threads: int) -> None:
-        layout = self.layout
-        if len(self._sums) < threads:
-            size = layout.sums_size()
-            self._sums = aligned_zeros(2 * threads * size)[0].view(np.float64).reshape(threads, size)
-        while len(self._scratch) < threads:
-            slots, stage, holding, shifts, showdown, lanes = aligned_zeros(
-                *layout.thread_sizes(), *layout.lane_sizes(trunk=False)
-            )
-            own = Scratch(slots, stage, holding, shifts, showdown, lanes, layout.batch_size)
-            trunk = own._replace(showdown=self._trunk_lanes[0], lanes=self._trunk_lanes[1])
-            self._scratch.append((trunk, own))
-
     def _side(self, player: int) -> Side:
         layout, endgame = self.layout, self._endgame
-        table, ports, weights = layout.table_size(player), layout.port_size(player), endgame.weights[player]
-        (average,) = aligned_zeros(table)  # on its own, as it outlives the rest
-        regret, reach, value, floor = aligned_zeros(table, ports, ports, layout.tiles[player] * TILE)
+        ports, width, weights = layout.port_size(player), layout.tiles[player] * TILE, endgame.weights[player]
+        regret, average = (aligned_empty(layout.table_size(player)) for _ in range(2))
+        trunk = layout.plans[player].starts[1, ROWS] * width
+        regret[:trunk] = average[:trunk] = 0  # the first update clears the blocks
+        reach, value, floor = aligned_zeros(ports, ports, width)
         reach[: len(weights)] = np.maximum(weights, _LIGHTEST * weights.sum()) * self._scales[player]
         floor[:] = reach[: len(floor)] * _FLOOR
         arrays = regret, average, reach, value, floor

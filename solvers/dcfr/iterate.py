@@ -12,8 +12,10 @@ from poker.jit import jit_with
 from solvers.dcfr.ascend import ascend
 from solvers.dcfr.descend import descend
 from solvers.dcfr.machine import FLUSH_DENORMALS, swap_float_mode
+from solvers.dcfr.plan import TILE
 from solvers.dcfr.pooling import gather, open_sums
-from solvers.dcfr.state import Cards, Job, Scratch, Side, Step, inlined, kernel
+from solvers.dcfr.simd import store, zeros
+from solvers.dcfr.state import Cards, Job, Scratch, Side, Step, inlined, kernel, table_start, tile_size
 from solvers.dcfr.suits import level_lanes, level_ports
 from solvers.dcfr.sweep import sweep
 from solvers.dcfr.tasks import Board, claim, finish
@@ -31,6 +33,7 @@ def iterate(
     schedule: Singles,
     first_player: int,
     updates: int,
+    is_new: bool,
     board: Board,
     thread: int,
 ) -> None:
@@ -79,6 +82,9 @@ def iterate(
             else:
                 block, runout = divmod(task - 1, runouts)
                 job = Job(block + 1, runout, 0, 1, update >= updates)
+                if is_new and update == 0:
+                    _clear(mine, job)
+                    _clear(other, job)
                 descend(mine.plan, other, job, step, scratch)
                 sweep(mine.plan, job.block, cards, runout + 1, player, scratch)
                 ascend(mine, job, step, scratch, cards.chance[runout + 1], own_sums)
@@ -92,6 +98,15 @@ def iterate(
 def _step(schedule: Singles, update: int) -> Step:
     row = schedule[update]
     return Step(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
+
+
+@kernel
+def _clear(side: Side, job: Job) -> None:
+    """By the thread that will use them: it takes the page faults, and has the lines in its cache."""
+    start = table_start(side, job)
+    for at in range(start, start + side.tiles * tile_size(side, job.block), TILE):
+        store(side.regret, at, zeros(TILE))
+        store(side.average, at, zeros(TILE))
 
 
 @kernel

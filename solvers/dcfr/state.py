@@ -107,12 +107,17 @@ def tiles_of(side: Side, job: Job) -> range:
     return range(side.tiles * job.part // job.parts, side.tiles * (job.part + 1) // job.parts)
 
 
+def aligned_empty(size: int) -> Singles:
+    memory = np.empty(size + 16, np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + size]
+
+
 def aligned_zeros(*sizes: int) -> list[Singles]:
     """Sizes are multiples of a cache line. One allocation serves all, as each has a fixed cost."""
-    memory = np.zeros(sum(sizes) + 16, np.float32)
-    start = -memory.__array_interface__["data"][0] % 64 // 4
-    arrays = []
+    memory, arrays = aligned_empty(sum(sizes)), []
+    memory.fill(0)
     for size in sizes:
-        arrays.append(memory[start : start + size])
-        start += size
+        arrays.append(memory[:size])
+        memory = memory[size:]
     return arrays

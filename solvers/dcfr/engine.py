@@ -7,7 +7,7 @@ from poker.arrays import Floats, Singles
 from poker.symmetry import representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
-from solvers.dcfr.iterate import iterate
+from solvers.dcfr.iterate import Course, iterate
 from solvers.dcfr.layout import Layout
 from solvers.dcfr.plan import ROWS, TILE
 from solvers.dcfr.state import BATCH, REACH, Cards, Side, Step, aligned_empty, aligned_zeros
@@ -69,17 +69,15 @@ class Engine:
         layout, endgame = self.layout, self._endgame
         if layout.blocks == 1:  # too little work to share
             threads = 1
-        self._workspace.equip(threads)
         # A turn's trunk is small, and done sooner than its data could cross to another core.
         parts = 1 if endgame.is_turn or endgame.locks else threads
         board = new_board(threads, parts, 1 + (layout.blocks - 1) * len(layout.runouts))
-        is_new, self._is_new = self._is_new, self._is_new and not len(schedule)
-
-        def work(thread: int) -> None:
-            memory = self._sides, self._cards, *self._workspace.scratch[thread], self._workspace.sums
-            iterate(*memory, schedule, first_player, updates, is_new, board, thread)
-
-        together(work, threads)
+        course, benches = (
+            Course(schedule, first_player, updates, self._is_new),
+            self._workspace.benches(threads),
+        )
+        together(lambda thread: iterate(self._sides, self._cards, course, board, benches[thread]), threads)
+        self._is_new &= not len(schedule)
 
     def _side(self, player: int) -> Side:
         layout, endgame = self.layout, self._endgame

@@ -5,9 +5,11 @@ regrets goes down. In the blocks', the other player meets that reach. No task's 
 does it, so neither does the result.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from poker.arrays import Floats, Singles
+from poker.arrays import Singles
 from poker.jit import jit_with
 from solvers.dcfr.ascend import ascend
 from solvers.dcfr.descend import descend
@@ -15,7 +17,7 @@ from solvers.dcfr.machine import FLUSH_DENORMALS, swap_float_mode
 from solvers.dcfr.plan import TILE
 from solvers.dcfr.pooling import gather, open_sums
 from solvers.dcfr.simd import store, zeros
-from solvers.dcfr.state import Cards, Job, Scratch, Side, Step, inlined, kernel, table_start, tile_size
+from solvers.dcfr.state import Bench, Cards, Job, Side, Step, inlined, kernel, spliced, table_start, tile_size
 from solvers.dcfr.suits import level_lanes, level_ports
 from solvers.dcfr.sweep import sweep
 from solvers.dcfr.tasks import Board, claim, finish
@@ -23,75 +25,84 @@ from solvers.dcfr.tasks import Board, claim, finish
 _MODULES = ("ascend", "descend", "machine", "plan", "pooling", "simd", "state", "suits", "sweep", "tasks")
 
 
+class Course(NamedTuple):
+    """One update for each row of `schedule`, the players in turn."""
+
+    schedule: Singles
+    first_player: int
+    updates: int  # the rows past this many only measure
+    is_first: bool  # the blocks' tables are yet to be cleared
+
+
 @jit_with(*(f"{module}.py" for module in _MODULES), "../holdem/ranking.py", allocates=False)
-def iterate(
-    sides: tuple[Side, Side],
-    cards: Cards,
-    trunk: Scratch,
-    scratch: Scratch,
-    sums: Floats,
-    schedule: Singles,
-    first_player: int,
-    updates: int,
-    is_new: bool,
-    board: Board,
-    thread: int,
-) -> None:
-    """One update for each row of `schedule`, the players in turn; rows past `updates` only measure.
-
-    `trunk` holds the threads' shared lanes.
-    """
-    mode = swap_float_mode(np.uint32(FLUSH_DENORMALS))
-    threads, parts, runouts = len(board.joined), len(board.parts), len(cards.chance) - 1
-    own_sums, due = sums[thread], 0
-    for update in range(len(schedule) + 1):
-        player, stage = (first_player + update) % 2, update + 1
-        mine, other, finished = sides[player], sides[1 - player], 0
-        for turn in range(parts):
-            part = claim(board.parts, stage, thread, threads, turn)
-            if part < 0:
-                continue
-            if update > 0:
-                job = Job(0, 0, part, parts, update > updates)
-                if len(own_sums):
-                    gather(other, sums, board.joined, stage - 1)
-                    level_ports(other)
-                ascend(other, job, _step(schedule, update - 1), trunk, cards.chance[0], own_sums[:0])
-                if not job.measuring:
-                    _restore_locks(other)
-            if update < len(schedule):
-                job = Job(0, 0, part, parts, update >= updates)
-                descend(mine.plan, other, job, _step(schedule, update), trunk)
-            finished += 1
-        due += parts
-        finish(board, finished, due)
-        if update == len(schedule):
+def iterate(sides: tuple[Side, Side], cards: Cards, course: Course, board: Board, bench: Bench) -> None:
+    mode, due = swap_float_mode(np.uint32(FLUSH_DENORMALS)), 0
+    for update in range(len(course.schedule) + 1):
+        due += len(board.parts)
+        finished = _trunk_stage(sides, cards, course, update, board, bench)
+        if not finish(board, bench.thread, finished, due) or update == len(course.schedule):
             break
-
-        step, finished = _step(schedule, update), 0
-        for turn in range(len(board.blocks)):
-            task = claim(board.blocks, stage, thread, threads, turn)
-            if task < 0:
-                continue
-            if len(own_sums) and not finished:
-                open_sums(mine, other, cards.headroom, own_sums, scratch)
-                board.joined[thread, 0] = stage
-            if task == 0:
-                sweep(mine.plan, 0, cards, 0, player, trunk)
-                level_lanes(mine, trunk)
-            else:
-                block, runout = divmod(task - 1, runouts)
-                job = Job(block + 1, runout, 0, 1, update >= updates)
-                if is_new and update == 0:
-                    _clear(mine, job)
-                    _clear(other, job)
-                descend(mine.plan, other, job, step, scratch)
-                sweep(mine.plan, job.block, cards, runout + 1, player, scratch)
-                ascend(mine, job, step, scratch, cards.chance[runout + 1], own_sums)
-            finished += 1
         due += len(board.blocks)
-        finish(board, finished, due)
+        finished = _block_stage(sides, cards, course, update, board, bench)
+        if not finish(board, bench.thread, finished, due):
+            break
     swap_float_mode(mode)
+
+
+@spliced
+def _trunk_stage(
+    sides: tuple[Side, Side], cards: Cards, course: Course, update: int, board: Board, bench: Bench
+) -> int:
+    """End the previous update and begin this one. Returns the number of tasks that this thread did."""
+    player, parts, finished = (course.first_player + update) % 2, len(board.parts), 0
+    mine, other = sides[player], sides[1 - player]
+    for turn in range(parts):
+        part = claim(board.parts, update + 1, bench.thread, len(board.joined), turn)
+        if part < 0:
+            continue
+        if update > 0:
+            if bench.sums.size:
+                gather(other, bench.sums, board.joined, update)
+                level_ports(other)
+            job, step = Job(0, 0, part, parts, update > course.updates), _step(course.schedule, update - 1)
+            ascend(other, job, step, bench.trunk, cards.chance[0], bench.sums[0][:0])
+            if not job.measuring:
+                _restore_locks(other)
+        if update < len(course.schedule):
+            job, step = Job(0, 0, part, parts, update >= course.updates), _step(course.schedule, update)
+            descend(mine.plan, other, job, step, bench.trunk)
+        finished += 1
+    return finished
+
+
+@spliced
+def _block_stage(
+    sides: tuple[Side, Side], cards: Cards, course: Course, update: int, board: Board, bench: Bench
+) -> int:
+    """Task 0 sweeps the trunk; each of the others takes one block in one runout."""
+    player, step, finished = (course.first_player + update) % 2, _step(course.schedule, update), 0
+    mine, other, scratch, sums = sides[player], sides[1 - player], bench.blocks, bench.sums[bench.thread]
+    for turn in range(len(board.blocks)):
+        task = claim(board.blocks, update + 1, bench.thread, len(board.joined), turn)
+        if task < 0:
+            continue
+        if len(sums) and not finished:
+            open_sums(mine, other, cards.headroom, sums, scratch)
+            board.joined[bench.thread, 0] = update + 1
+        if task == 0:
+            sweep(mine.plan, np.int64(0), cards, np.int64(0), player, bench.trunk)
+            level_lanes(mine, bench.trunk)
+        else:
+            block, runout = divmod(task - 1, len(cards.chance) - 1)
+            job = Job(block + 1, runout, 0, 1, update >= course.updates)
+            if course.is_first and update == 0:
+                _clear(mine, job)
+                _clear(other, job)
+            descend(mine.plan, other, job, step, scratch)
+            sweep(mine.plan, job.block, cards, runout + 1, player, scratch)
+            ascend(mine, job, step, scratch, cards.chance[runout + 1], sums)
+        finished += 1
+    return finished
 
 
 @inlined

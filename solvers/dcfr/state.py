@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from poker.arrays import Ints, Singles
+from poker.arrays import Floats, Ints, Singles
 from poker.jit import Function
 from solvers.dcfr.plan import ROWS, TILE, Plan
 
@@ -29,6 +29,11 @@ def inlined(function: Function) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     decorate: Callable[[Function], Function] = numba.njit(error_model="numpy", forceinline=True, **options)
     return decorate(function)
+
+
+def spliced(function: Function) -> Function:
+    """Inlined before typing. Any other way, each level of calls compiles all the kernels below it again."""
+    return cast(Function, numba.njit(inline="always")(function))
 
 
 class Side(NamedTuple):
@@ -67,6 +72,15 @@ class Scratch(NamedTuple):
     showdown: Singles  # [batch][hand][lane in batch]
     lanes: Singles  # likewise, one batch longer: batch b comes in at b + 1 and its values leave at b
     batch_size: int
+
+
+class Bench(NamedTuple):
+    """Where one thread works."""
+
+    thread: int
+    trunk: Scratch  # its lanes are shared by all threads
+    blocks: Scratch
+    sums: Floats  # [thread, port and hand]: see `pooling`; a river's rows are empty
 
 
 class Job(NamedTuple):

@@ -14,6 +14,7 @@ from solvers.dcfr.machine import fetch_add, fetch_max, observe, yield_thread
 from solvers.dcfr.state import inlined
 
 _LINE = 16  # counters this far apart share no cache line
+_SPINS, _PATIENCE = 20_000, 1_000_000
 
 
 class Board(NamedTuple):
@@ -44,12 +45,15 @@ def claim(claims: NDArray[np.int64], stage: int, thread: int, threads: int, turn
 
 
 @inlined
-def finish(board: Board, finished: int, due: int) -> None:
-    """Report this thread's tasks, and wait until `due` have been done in all."""
+def finish(board: Board, thread: int, finished: int, due: int) -> bool:
+    """Report this thread's tasks, and wait until `due` have been done in all. False if it is to leave."""
     if finished and fetch_add(board.done, 0, finished) + finished >= due:
-        return
+        return True
     spins = 0
     while observe(board.done, 0) < due:
         spins += 1
-        if spins > 20_000:  # the thread that we wait for may need this core
+        if spins > _SPINS:  # the thread that we wait for may need this core
             yield_thread()
+        if thread and spins > _PATIENCE:  # thread 0 may have been interrupted before it began
+            return False
+    return True

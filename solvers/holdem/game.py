@@ -45,7 +45,7 @@ class HoldemGame:
     def payoff(self) -> SweepPayoff:
         return SweepPayoff(self.evaluator)
 
-    @property
+    @cached_property
     def largest_payoff(self) -> float:
         tree = self.endgame.tree
         return 0.5 + float(tree.put.min(axis=1).max()) / tree.pot

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 from poker.options import SolverOptions
 from poker.spec import parse_spec
 from solvers import cfr
+from solvers.dcfr import engine as engine_module
 from solvers.dcfr.engine import Engine
 from solvers.dcfr.schedule import Schedule
 from solvers.estimate import estimate
@@ -26,10 +28,19 @@ NARROW_TURN = {
     "stacks": 400,
     "beliefs": {"oop": "AKs,KQs,QJs", "ip": "KJs,77,55,AQo"},
 }
+DEEP_TURN = {
+    **NARROW_TURN,
+    "stacks": 10**8,
+    "bet_abstraction": {"bets": ["50%", "allin"], "raises": ["allin"]},
+}
+LOCKED_RIVER = {**WIDE_RIVER, "locks": [{"line": "x", "strategy": {"x": 1}}]}
+LOCKED_TURN = {**NARROW_TURN, "locks": [{"line": "x x 3d", "strategy": {"x": 1}}]}
 
 
 @pytest.mark.parametrize(
-    "spec", [WIDE_RIVER, NARROW_TURN, spec_of("turn-monotone")], ids=["river", "turn", "merged"]
+    "spec",
+    [WIDE_RIVER, NARROW_TURN, spec_of("turn-monotone"), LOCKED_RIVER, LOCKED_TURN, DEEP_TURN],
+    ids=["river", "turn", "merged", "locked river", "locked turn", "deep"],
 )
 def test_the_result_is_the_same_on_any_number_of_threads(spec):
     counts = iter([2, 1, 3] * 1000)
@@ -37,6 +48,33 @@ def test_the_result_is_the_same_on_any_number_of_threads(spec):
         record_of(solved(spec, threads, max_iterations=30)) for threads in (1, 2, 2, 5, lambda: next(counts))
     }
     assert len(records) == 1
+
+
+@pytest.mark.parametrize("spec", [WIDE_RIVER, NARROW_TURN], ids=["river", "turn"])
+def test_a_helper_that_leaves_early_changes_nothing(spec, monkeypatch):
+    iterate = engine_module.iterate
+
+    def briefly(*arguments):
+        if arguments[-1].thread:  # thread 0 is held back, so the helper can only give up
+            iterate(*arguments)
+            has_left.set()
+        else:
+            assert has_left.wait(60)
+            has_left.clear()
+            iterate(*arguments)
+
+    has_left, alone = threading.Event(), record_of(solved(spec, max_iterations=2))
+    monkeypatch.setattr(engine_module, "iterate", briefly)
+    assert record_of(solved(spec, 2, max_iterations=2)) == alone
+
+
+def test_tables_are_cleared_before_they_are_read(monkeypatch):
+    def poisoned(size):
+        return np.full(size, np.nan, np.float32)
+
+    expected = [record_of(solved(spec, max_iterations=4)) for spec in (WIDE_RIVER, NARROW_TURN)]
+    monkeypatch.setattr(engine_module, "aligned_empty", poisoned)
+    assert [record_of(solved(spec, 2, max_iterations=4)) for spec in (WIDE_RIVER, NARROW_TURN)] == expected
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def solve_game(
 
 def warm_up() -> None:
     """Compile or load everything on the default path, so that the first real solve is as fast as any."""
-    for board, target in (("Jh Th 4h 2h", 5), ("Jh Th 4h 2h 2s", 0.001)):
+    for board, target in (("Jh Th 4h 2h", 5), ("Jh Th 4h 2h", 0.001), ("Jh Th 4h 2h 2s", 0.001)):
         document = {"board": board, "pot": 10, "stacks": 10, "beliefs": {"oop": "AA,33", "ip": "KK"}}
         solver = {"target_exploitability_pct": target, "max_iterations": 32, "device": "cpu"}
         for _ in solve(parse_spec({**document, "solver": solver})).record():

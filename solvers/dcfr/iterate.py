@@ -90,7 +90,7 @@ def _block_stage(
             open_sums(mine, other, cards.headroom, sums, scratch)
             board.joined[bench.thread, 0] = update + 1
         if task == 0:
-            sweep(mine.plan, np.int64(0), cards, np.int64(0), player, bench.trunk)
+            sweep(mine.plan, 0, cards, 0, player, bench.trunk)
             level_lanes(mine, bench.trunk)
         else:
             block, runout = divmod(task - 1, len(cards.chance) - 1)

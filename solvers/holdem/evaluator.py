@@ -113,7 +113,8 @@ class Evaluator:
         deals = np.flatnonzero(endgame.tree.kind == DEAL).astype(np.int32)
         oop, ip = (turn(player, NO_DEALS).turn.reach[notes[player].slot[deals]] for player in (OOP, IP))
         sizes = self.sizes(OOP, True), self.sizes(IP, True)
-        rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, endgame.rows.numbers.turn, columns)
+        first_oop, first_ip = endgame.rows.numbers.turn.tolist()
+        rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, (first_oop, first_ip), columns)
         total, split = self._sum_over_cards(profile, rivers, threads), len(endgame.hands[OOP])
         return turn(OOP, total[..., :split] * endgame.river_chance), turn(
             IP, total[..., split:] * endgame.river_chance
@@ -128,6 +129,8 @@ class Evaluator:
             locked = NO_LOCKS, NO_LOCKS
             if self.endgame.locks:
                 locked = self.play(OOP, index, tables[OOP]).locked, self.play(IP, index, tables[IP]).locked
+            if tables[OOP].dtype == np.float32:  # one type fewer to compile for
+                tables = tables[OOP].astype(np.float64), tables[IP].astype(np.float64)
             return runout_values(
                 rivers, self.ranking(index), tables, locked, runouts.renaming[runouts.runout == runout]
             )

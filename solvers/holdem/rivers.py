@@ -17,7 +17,7 @@ class Rivers(NamedTuple):
     roots: Ints  # [deal]: the node that follows it
     reach: tuple[Floats, Floats]  # [deal, hand]: the player's opponent's
     sizes: tuple[Ints, Ints]  # of the player's decisions, in rows
-    base: Ints  # [player]: the river's first row
+    base: tuple[int, int]  # the river's first row
     columns: tuple[Ints, Ints]  # [renaming, column]: where the hand stands once renamed
 
 
@@ -34,8 +34,8 @@ def runout_values(
     It is one call, since threads that keep coming back for the GIL gain nothing.
     """
     plays = (
-        Play(probabilities(tables[0], rivers.sizes[0]), np.int64(rivers.base[0]), locked[0]),
-        Play(probabilities(tables[1], rivers.sizes[1]), np.int64(rivers.base[1]), locked[1]),
+        Play(probabilities(tables[0], rivers.sizes[0]), rivers.base[0], locked[0]),
+        Play(probabilities(tables[1], rivers.sizes[1]), rivers.base[1], locked[1]),
     )
     no_deals, none = np.zeros((0, 2, 0)), np.zeros((0, 0))
     no_notes = Notes(np.zeros(0, np.int32), none, none, none)

@@ -1,5 +1,6 @@
 """The kernels' own promises: limits, threads, and sensible play everywhere."""
 
+import json
 import os
 import subprocess
 import sys
@@ -169,6 +170,31 @@ def test_compiled_kernels_are_loaded_from_the_cache():
         [sys.executable, "-c", script], capture_output=True, text=True, env=os.environ, check=True
     )
     assert done.stdout.split() == ["1", "0"]
+
+
+def test_warming_up_leaves_nothing_to_compile():
+    script = """if True:
+        import json, sys
+        from numba.core.dispatcher import Dispatcher
+        from poker.spec import parse_spec
+        from solvers.run import solve, warm_up
+        warm_up()
+        Dispatcher.compile = None
+        for spec in json.load(sys.stdin):
+            list(solve(parse_spec(spec), threads=2).record())
+    """
+    solvers = [{"max_iterations": 4, "target_exploitability_pct": target} for target in (1, 0.001)]
+    specs = (
+        WIDE_RIVER,
+        NARROW_TURN,
+        LOCKED_RIVER,
+        LOCKED_TURN,
+        spec_of("turn-monotone"),
+        spec_of("river-polar"),
+    )
+    text = json.dumps([spec | {"solver": solver} for spec in specs for solver in solvers])
+    done = subprocess.run([sys.executable, "-c", script], input=text, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def test_a_hand_that_blocks_nearly_everything_still_plays_well():

@@ -70,6 +70,11 @@ class Endgame:
         """[river index, hand]: higher wins; 0 where the five cards block the hand."""
         return self.strength_on(self.rivers)
 
+    @property
+    def street_strength(self) -> Ints:
+        """Like `strength`, below a row for the turn, on which all hands tie."""
+        return np.vstack([np.ones(HAND_COUNT, np.int32), self.strength])
+
     def strength_on(self, rivers: Sequence[int]) -> Ints:
         """Like `strength`, for these cards alone."""
         return strengths(np.array([(*self.board[:4], river) for river in rivers], np.int32))

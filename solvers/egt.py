@@ -13,6 +13,7 @@ from poker.arrays import Floats
 from poker.options import SolverOptions
 from solvers import footprint
 from solvers.entropy import (
+    MAX_ENTRIES,
     DilatedEntropy,
     Point,
     next_restart,
@@ -28,7 +29,6 @@ from solvers.operators import choose_payoff
 from solvers.treeplex import normalise
 
 PATIENCE = 50_000
-MAX_ENTRIES = 6_000_000  # exponentials make a pass twice as long as CFR's
 FIRST_MU, LARGEST_MU = 1 / 64, 1e12
 SMALLEST_TAU = 1e-10
 

@@ -7,6 +7,7 @@ import numpy as np
 from poker.options import SolverOptions
 from solvers import footprint
 from solvers.entropy import (
+    MAX_ENTRIES,
     DilatedEntropy,
     Point,
     next_restart,
@@ -22,7 +23,6 @@ from solvers.operators import choose_payoff
 from solvers.treeplex import normalise
 
 PATIENCE = 50_000
-MAX_ENTRIES = 6_000_000  # exponentials make a pass twice as long as CFR's
 SMALLEST_STEP, LARGEST_STEP = 1e-12, 1e6
 ROUNDING = 1e-15
 

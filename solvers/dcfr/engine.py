@@ -60,10 +60,11 @@ class Engine:
         """Replace `Endgame.weights` in the updates to come, for a player who may choose not to enter."""
         self._sides[player].reach[: len(weights)] = weights * self._scales[player]
 
-    def profile(self, compact: bool) -> Profile:
-        """A view of the average, which later updates change."""
+    def profile(self, compact: bool, *, copy: bool = False) -> Profile:
+        """The average. Unless it is a `copy`, later updates change it."""
         assert not self._is_new
-        return average_profile(self.layout, (self._sides[OOP].average, self._sides[IP].average), compact)
+        oop, ip = (np.array(side.average, copy=copy) for side in self._sides)
+        return average_profile(self.layout, (oop, ip), compact)
 
     def _run(self, schedule: Singles, first_player: int, updates: int, threads: int) -> None:
         layout, endgame = self.layout, self._endgame

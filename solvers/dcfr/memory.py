@@ -20,8 +20,8 @@ def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
     hands = np.array(game.size.hands, np.int64)
     one_river, turn = int(numbers.river @ hands), int(numbers.turn @ hands)
     turn_values = int(np.count_nonzero(~endgame.tree.on_river) * hands.sum())
-    certificate = 11 * one_river + 40 * turn_values
+    entry, certified_entry = (2, 11) if is_compact(game, options) else (4, 20)
+    certificate = certified_entry * one_river + 40 * turn_values
     rankings = 36 * len(layout.runouts) * int(hands.max())
-    entry = 2 if is_compact(game, options) else 4
     record = entry * (turn + len(layout.runouts) * one_river) + 16 * turn_values
     return 4 * singles + certificate + rankings, record + 40 * len(endgame.tree) + endgame.beliefs.nbytes

@@ -45,17 +45,23 @@ class Schedule(NamedTuple):
     negative_falling: Discount = Discount(2.2, 1.1)
     prediction: Discount = Discount(1.2, 0.8)
     gamma: float = 4.0  # the average weighs iteration t as t^gamma
+    # Averaged over more iterations than this, float32's rounding outgrows the error that averaging removes.
+    window: float = 2048
 
     @classmethod
     def published(cls, alpha: float = 1.5, beta: float = 0.0, gamma: float = 2.0) -> "Schedule":
         positive, negative = Discount(1.0, alpha), Discount(1.0, beta)
-        return cls(positive, positive, negative, negative, Discount(), gamma)
+        return cls(positive, positive, negative, negative, Discount(), gamma, math.inf)
 
     @classmethod
     def chosen(cls, options: SolverOptions) -> "Schedule":
         given = {"alpha": options.alpha, "beta": options.beta, "gamma": options.gamma}
         given_values = {name: value for name, value in given.items() if value is not None}
         return cls.published(**given_values) if given_values else cls()
+
+    def kept(self, t: Floats | int) -> Floats:
+        """The factor on the average before iteration t is added to it."""
+        return np.asarray(np.minimum((1 - 1 / t) ** self.gamma, 1 - 1 / self.window))
 
     def rows(self, done: int, iterations: int) -> Singles:
         """Two `Step`s, OOP's and IP's, for each of the next iterations.
@@ -76,7 +82,7 @@ class Schedule(NamedTuple):
             self.positive_falling.at(t) * predicted,
             self.negative_rising.at(t),
             self.negative_falling.at(t) * predicted,
-            (1 - 1 / t) ** self.gamma * (t > 2),
+            self.kept(t) * (t > 2),
             np.where(t == 1, _UNIFORM, TINY),
         )
         return np.array(columns, np.float32).T.repeat(2, axis=0)

@@ -13,6 +13,8 @@ from solvers.monitor import Monitor
 
 _CHUNK_S = 0.1  # between looks at the clock and the cancel flag
 _ENTRIES_A_SECOND = 2e8  # a cautious guess, until an iteration has been timed
+# In a long run rounding can make the average worse again, so copies are submitted and the best is kept.
+_MAY_DRIFT, _CHEAP_TO_COPY = 8000, 1_000_000  # iterations; entries
 
 
 def is_compact(game: HoldemGame, options: SolverOptions) -> bool:
@@ -46,4 +48,6 @@ def solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
             continue
         if profile := checks.passed(done, estimate, average):
             return profile
+        if done >= _MAY_DRIFT and game.size.entries <= _CHEAP_TO_COPY:
+            monitor.submit(average(copy=True))
     return average()

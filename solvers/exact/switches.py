@@ -67,7 +67,7 @@ def table_of(game: HoldemGame, player: int) -> Table:
     payoff = np.concatenate([ends.payoff for ends in streets]) * np.where(showdown, 1, 2 * player - 1)
     order = np.argsort(ours, kind="stable")
     start = np.searchsorted(ours[order], np.arange(endgame.rows.total(player) + 1))
-    strength = np.vstack([np.ones(len(HAND_CARDS), np.int32), endgame.strength])
+    strength = endgame.street_strength
     cards = [(1 << HAND_CARDS[hands].astype(np.int64)).sum(axis=1) for hands in endgame.hands]
     return Table(
         _betting(game, player),

@@ -40,7 +40,7 @@ class Tree(NamedTuple):
 
 def chains_of(endgame: Endgame, player: int) -> Chains:
     mine, theirs = endgame.hands[player], endgame.hands[1 - player]
-    strength = np.vstack([np.ones_like(endgame.strength[0]), endgame.strength])
+    strength = endgame.street_strength
     my_chains, their_chains = _chains(mine), _chains(theirs)
     # Sorted keys are the slots. Each chain is led by an empty one, weaker than any hand.
     rivals = np.concatenate([np.full(CARDS + 1, NONE), np.tile(np.arange(len(theirs)), 3)])

@@ -58,9 +58,8 @@ class Gadget(HoldemGame):
     def average_weights(self) -> Floats:
         return self._weight * self._average_entry()
 
-    def learn(self, values: Floats, iteration: int, gamma: float) -> None:
+    def learn(self, values: Floats, iteration: int, keep: float) -> None:
         """One DCFR step from the entering hands' values. The average must weigh it as the kernels' does."""
-        keep = (1 - 1 / iteration) ** gamma
         self._entered, self._rounds = keep * self._entered + self._enters, keep * self._rounds + 1
         lead = values[self._alike] - self._ceiling[self._alike]
         latest = np.array([(1 - self._enters) * lead, -self._enters * lead])

@@ -78,7 +78,7 @@ def _solve(game: Game, options: SolverOptions, monitor: Monitor) -> Strategies:
             engine.set_weights(gadget.opponent, gadget.current_weights())
             engine.update(rows, monitor.threads, first_player=gadget.bot)
             done += 1
-            gadget.learn(engine.root_values(gadget.opponent), done, schedule.gamma)
+            gadget.learn(engine.root_values(gadget.opponent), done, float(schedule.kept(done)))
             fastest_s = min(fastest_s, time.perf_counter() - started)
             if not monitor.keep_going(done, CERTIFICATE_COST * fastest_s) and done >= fewest:
                 return average()

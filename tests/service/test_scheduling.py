@@ -8,6 +8,7 @@ import pytest
 from app.admission import order_for
 from app.effort import MOST_WAITING, Turnstile
 from app.settings import Settings
+from poker.betting import small_tree
 from poker.errors import InputError
 from poker.options import SolverOptions
 from poker.spec import parse_spec
@@ -83,3 +84,10 @@ def test_large_trees_take_turns_while_small_ones_pass():
             assert threads.submit(enter, parse_spec(river())).result(60) == "passed"
             assert not any(rival.done() for rival in waiting)
         assert [rival.result(60) for rival in waiting] == ["passed"] * (MOST_WAITING - 1)
+
+
+def test_a_small_tree_is_built_once_and_whole():
+    spec = parse_spec(river())
+    with Turnstile().for_tree(spec) as tree:
+        assert estimate(spec, tree) == estimate(spec)
+    assert small_tree(spec, len(tree)) is not None and small_tree(spec, len(tree) - 1) is None

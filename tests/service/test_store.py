@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 
+from solvers.monitor import Progress
 from tests.service.harness import wait_until
 from workers.attempts import Attempts
 from workers.connection import StoreError
@@ -12,6 +13,7 @@ from workers.embedded import EmbeddedServer
 from workers.janitor import Janitor
 from workers.ledger import Attempt
 from workers.orders import Order
+from workers.progress import Reporter
 from workers.records import CHUNK_BYTES, RecordLostError
 from workers.roster import WorkerInfo
 from workers.store import NewerFormatError, Store
@@ -131,6 +133,29 @@ def test_the_cache_keeps_within_a_capped_server(store):
     finally:
         store.redis.config_set("maxmemory", 0)
     assert store.get("s0") is None and store.get("s14").status == "done"
+
+
+def test_a_record_beyond_half_a_capped_server_is_refused_and_evicts_nothing(store, attempts):
+    finish(store, "small", b"data")
+    claim = attempts.claim(submit(store, "large"))
+    store.redis.config_set("maxmemory", 7 * CHUNK_BYTES)
+    try:
+        with pytest.raises(StoreError, match="half of the server's maxmemory"):
+            attempts.finish(claim, RESULT, [memoryview(bytes(4 * CHUNK_BYTES))])
+    finally:
+        store.redis.config_set("maxmemory", 0)
+    assert whole(store, "small") == b"data"
+
+
+def test_the_last_report_arrives_with_the_result_and_only_once(store, attempts):
+    claim = attempts.claim(submit(store, "a"))
+    with Reporter(attempts, claim.attempt) as reporter:
+        for iterations in (1, 2):
+            reporter(Progress(iterations, 0.5, elapsed_s=iterations))
+    assert attempts.finish(claim, RESULT, [memoryview(b"data")], reporter.unsent())
+    assert not attempts.finish(claim, RESULT, [memoryview(b"data")], reporter.unsent())
+    solve, history = store.get_with_history("a", 0)
+    assert (solve.progress["iterations"], [report["iterations"] for report in history]) == (2, [1, 2])
 
 
 def test_an_expired_solve_leaves_nothing_and_can_be_posted_again(store):

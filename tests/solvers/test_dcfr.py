@@ -16,11 +16,12 @@ from solvers.dcfr import engine as engine_module
 from solvers.dcfr.engine import Engine
 from solvers.dcfr.schedule import Schedule
 from solvers.estimate import estimate
+from solvers.holdem.game import HoldemGame
 from solvers.monitor import CancelledError, Monitor
 from solvers.run import solve
 from tests.oracle import Oracle
 from tests.reference import spec_of
-from tests.solvers.helpers import game_of, record_of, solved
+from tests.solvers.helpers import game_of, record_of, served, solved
 
 WIDE_RIVER = {**spec_of("river-typical"), "stacks": 20_000, "bet_abstraction": "wide"}
 NARROW_TURN = {
@@ -129,6 +130,30 @@ def test_a_target_beyond_float32_stalls_close_to_it():
     result = solved(spec_of("river-blockers"), target_exploitability_pct=0).result()
     assert result["stop_reason"] == "stalled"
     assert result["exploitability_pct"] < 1e-3
+
+
+def test_a_very_long_run_keeps_its_average_sound():
+    beliefs = {"oop": "66+,AQs+,KJs,87s", "ip": "QQ-66,AJs,KQs,JTs"}
+    game = game_of({"board": "Td 9d 6h Qc 2s", "pot": 100, "stacks": 900, "beliefs": beliefs})
+    engine = Engine(game)
+    engine.update(Schedule().rows(0, 150_000))
+    assert game.certify(engine.profile(compact=False)).exploitability_pct < 1.5e-3
+
+
+def test_a_run_past_its_best_returns_its_best(monkeypatch):
+    certified, certify = [], HoldemGame.certify
+
+    def noting(game, strategies):
+        certified.append(certify(game, strategies))
+        return certified[-1]
+
+    monkeypatch.setattr(HoldemGame, "certify", noting)
+    spec = spec_of("river-blockers")
+    solution = solved(spec, target_exploitability_pct=0)
+    reported = solution.result()["exploitability_pct"]
+    assert reported == min(certificate.exploitability_pct for certificate in certified)
+    assert reported < certified[-1].exploitability_pct
+    assert Oracle(spec).evaluate(served(solution)).exploitability_pct == pytest.approx(reported, rel=1e-3)
 
 
 def test_cancelling_and_progress():

@@ -1,4 +1,4 @@
-"""Keeps a turn's hands that differ only by suit exactly alike: both kinds of value that they get are."""
+"""Gives a turn's hands that differ only by suit the very same values, so that their regrets stay equal."""
 
 import numpy as np
 

@@ -80,11 +80,10 @@ class Evaluator:
         return Play(probability, base, ~np.isnan(fixed))
 
     def evaluate(self, profile: Profile, threads: int = 1) -> tuple[Evaluation, Evaluation]:
-        return (
-            self._evaluate_turn(profile, threads)
-            if self.endgame.is_turn
-            else self._evaluate_river(profile, threads)
-        )
+        """The values are the same on any number of threads."""
+        if self.endgame.is_turn:
+            return self._evaluate_turn(profile, threads)
+        return self._evaluate_river(profile, threads)
 
     def _evaluate_river(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
         plays = each(lambda player: self.play(player, 0, profile.river(player, 0)), 2, threads)
@@ -92,9 +91,8 @@ class Evaluator:
 
         def side(me: int) -> Evaluation:
             sides, reach = (me, plays[me], plays[1 - me]), self.endgame.weights[1 - me][None]
-            return Evaluation(
-                walk(self.shape, ranking, *sides, _ROOT, reach, NO_DEALS, NO_NOTES)[0], NO_NOTES
-            )
+            values = walk(self.shape, ranking, *sides, _ROOT, reach, NO_DEALS, NO_NOTES)
+            return Evaluation(values[0], NO_NOTES)
 
         oop, ip = each(side, 2, threads)
         return oop, ip
@@ -116,9 +114,8 @@ class Evaluator:
         first_oop, first_ip = endgame.rows.numbers.turn.tolist()
         rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, (first_oop, first_ip), columns)
         total, split = self._sum_over_cards(profile, rivers, threads), len(endgame.hands[OOP])
-        return turn(OOP, total[..., :split] * endgame.river_chance), turn(
-            IP, total[..., split:] * endgame.river_chance
-        )
+        oop, ip = (part * endgame.river_chance for part in (total[..., :split], total[..., split:]))
+        return turn(OOP, oop), turn(IP, ip)
 
     def _sum_over_cards(self, profile: Profile, rivers: Rivers, threads: int) -> Floats:
         runouts, indices = profile.runouts, profile.runouts.solved.tolist()
@@ -131,9 +128,8 @@ class Evaluator:
                 locked = self.play(OOP, index, tables[OOP]).locked, self.play(IP, index, tables[IP]).locked
             if tables[OOP].dtype == np.float32:  # one type fewer to compile for
                 tables = tables[OOP].astype(np.float64), tables[IP].astype(np.float64)
-            return runout_values(
-                rivers, self.ranking(index), tables, locked, runouts.renaming[runouts.runout == runout]
-            )
+            renamings = runouts.renaming[runouts.runout == runout]
+            return runout_values(rivers, self.ranking(index), tables, locked, renamings)
 
         in_order(values, total.__iadd__, len(runouts), threads)
         return total

@@ -55,13 +55,15 @@ def test_bad_libratus_files(old, new, message):
     [
         (b" \n", "the input is empty"),
         (b'{"pot": 1,\n}', "not valid JSON at line"),
+        (b'{"stacks": [1, Infinity, -Infinity]}', "Infinity is not a finite number"),
+        (b'{"stacks": [1' + b"0" * 400 + b", NaN]}", "NaN is not a finite number"),
         (b'{"pot": NaN}', "pot: NaN is not a finite number"),
         (b'{"stacks": [1, -1e999]}', "stacks[1]: -Infinity"),
         (b'{"pot": 1, "pot": 2}', "'pot' appears twice"),
         (b'{\n"board": "\xe9"}', "line 2 has the byte 0xe9"),
         (b"1" * 5000, "thousands of digits"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_bad_json(data, message):
     assert message in refusal(decode_json, data)

@@ -23,8 +23,8 @@ _SAMPLING_MARGIN = 1.25  # an estimate this near the limit is settled by buildin
 _ADVICE = "use fewer or larger sizes, or set max_raises"
 
 
-class _TooDeepError(Exception):
-    pass
+class _OutgrownError(Exception):
+    """The tree is too deep, or its builder has given up. Describing it would take a count."""
 
 
 def build_tree(
@@ -42,7 +42,7 @@ def build_tree(
 
     try:
         return _grow(spec, min(_COUNT_AT, max_nodes), look_ahead, along, forced)
-    except _TooDeepError:
+    except _OutgrownError:
         raise _too_deep(count_tree(spec)) from None
 
 
@@ -50,11 +50,11 @@ def small_tree(spec: "Spec", most_nodes: int) -> BettingTree | None:
     """The tree if it is no larger than this. None comes as quickly, however large it is."""
 
     def give_up(built: int) -> int:
-        raise _too_large(f"more than {built:,} nodes", most_nodes)
+        raise _OutgrownError
 
     try:
         return _grow(spec, most_nodes, give_up, (), 0)
-    except (TooLargeError, _TooDeepError):
+    except _OutgrownError:
         return None
 
 
@@ -76,7 +76,7 @@ def _grow(
         ends.append(node + 1)
         if point.kind == DECISION:
             if depth >= MAX_DEPTH:
-                raise _TooDeepError
+                raise _OutgrownError
             moves = offered_moves(spec, spec.abstraction, point)
             real = along[depth] if on_line and depth < len(along) else None
             if real is not None:

@@ -37,12 +37,18 @@ def operation(typer: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, width: int) -> Any:
+    element = context.get_data_type(kind.dtype)
     data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), ir.VectorType(_FLOAT, width).as_pointer())
+    return builder.bitcast(builder.gep(data, [index]), ir.VectorType(element, width).as_pointer())
 
 
 def _shuffle(builder: Any, left: Any, right: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INDEX, len(order)), order))
+
+
+def _broadcast(builder: Any, like: Any, scalar: Any) -> Any:
+    first = builder.insert_element(like, scalar, _INDEX(0))
+    return _shuffle(builder, first, first, [0] * like.type.count)
 
 
 def _bits(builder: Any, vector: Any) -> Any:
@@ -59,8 +65,7 @@ def zeros(_: Any, width: Any) -> Any:
 @operation
 def splat(_: Any, like: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(args[0], args[1], _INDEX(0))
-        return _shuffle(builder, first, first, [0] * like.width)
+        return _broadcast(builder, args[0], args[1])
 
     return like(like, types.float32), emit
 
@@ -87,11 +92,9 @@ def add_rounded(_: Any, sums: Any, index: Any, vector: Any, shift: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         wide = ir.VectorType(ir.DoubleType(), vector.width)
-        first = builder.insert_element(wide(None), args[3], _INDEX(0))
-        shifts = _shuffle(builder, first, first, [0] * vector.width)
+        shifts = _broadcast(builder, wide(None), args[3])
         term = builder.fsub(builder.fadd(builder.fpext(args[2], wide), shifts), shifts)
-        data = context.make_array(sums)(context, builder, args[0]).data
-        address = builder.bitcast(builder.gep(data, [args[1]]), wide.as_pointer())
+        address = _address(context, builder, sums, args[0], args[1], vector.width)
         builder.store(builder.fadd(builder.load(address, align=8), term), address, align=8)
 
     return types.void(sums, types.intp, vector, types.float64), emit

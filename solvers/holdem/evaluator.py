@@ -88,13 +88,7 @@ class Evaluator:
     def _evaluate_river(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
         plays = each(lambda player: self.play(player, 0, profile.river(player, 0)), 2, threads)
         ranking = self.ranking(0)
-
-        def side(me: int) -> Evaluation:
-            sides, reach = (me, plays[me], plays[1 - me]), self.endgame.weights[1 - me][None]
-            values = walk(self.shape, ranking, *sides, _ROOT, reach, NO_DEALS, NO_NOTES)
-            return Evaluation(values[0], NO_NOTES)
-
-        oop, ip = each(side, 2, threads)
+        oop, ip = each(lambda me: self._from_root(ranking, me, plays, NO_DEALS, NO_NOTES), 2, threads)
         return oop, ip
 
     def _evaluate_turn(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
@@ -104,9 +98,7 @@ class Evaluator:
         notes = [notes_for(endgame, player, np.flatnonzero(~endgame.tree.on_river)) for player in (OOP, IP)]
 
         def turn(me: int, at_deals: Floats) -> Evaluation:
-            sides, reach = (me, plays[me], plays[1 - me]), endgame.weights[1 - me][None]
-            values = walk(self.shape, self.ranking(None), *sides, _ROOT, reach, at_deals, notes[me])
-            return Evaluation(values[0], notes[me])
+            return self._from_root(self.ranking(None), me, plays, at_deals, notes[me])
 
         deals = np.flatnonzero(endgame.tree.kind == DEAL).astype(np.int32)
         oop, ip = (turn(player, NO_DEALS).turn.reach[notes[player].slot[deals]] for player in (OOP, IP))
@@ -116,6 +108,13 @@ class Evaluator:
         total, split = self._sum_over_cards(profile, rivers, threads), len(endgame.hands[OOP])
         oop, ip = (part * endgame.river_chance for part in (total[..., :split], total[..., split:]))
         return turn(OOP, oop), turn(IP, ip)
+
+    def _from_root(
+        self, ranking: Ranking, me: int, plays: list[Play], at_deals: Floats, notes: Notes
+    ) -> Evaluation:
+        reach = self.endgame.weights[1 - me][None]
+        values = walk(self.shape, ranking, me, plays[me], plays[1 - me], _ROOT, reach, at_deals, notes)
+        return Evaluation(values[0], notes)
 
     def _sum_over_cards(self, profile: Profile, rivers: Rivers, threads: int) -> Floats:
         runouts, indices = profile.runouts, profile.runouts.solved.tolist()

@@ -34,6 +34,7 @@ class Bot:
     time_limit_s: float = 5.0
     stacks: tuple[int, int] = (20_000, 20_000)  # the big blind's and the button's, as each hand begins
     latest: Act | None = None
+    seed: int | None = None  # for repeatable tests; a bot that kept one seed in play would be predictable
 
     def respond(self, match_state: str) -> str | None:
         """The action to send, or None if the bot is not to act."""
@@ -51,6 +52,7 @@ class Bot:
             state={"acpc": match_state, "street": self.street, "stacks": self.stacks},
             off_tree=self.off_tree,
             time_limit_s=self.time_limit_s,
+            seed=self.seed,
         )
         return self.latest["acpc"]
 

@@ -26,7 +26,10 @@ class Record:
 
 
 class Match:
-    """Hands begin from one of `openings` boards, pots and stacks, so that some solves are met again."""
+    """Hands begin from one of `openings` boards, pots and stacks, so that some solves are met again.
+
+    `seed` decides the cards, the opponent's wagers and the bot's own draws.
+    """
 
     def __init__(self, client, seed, openings):
         example = load_example()
@@ -52,7 +55,7 @@ class Match:
             board = [*board[:4], draw.choice([card for card in DECK if card not in board[:4]])]
         seat = draw.randrange(2)
         off_tree = "translate" if draw.random() < 0.25 else "resolve"
-        bot = self._new_bot(self._client, street, off_tree, stacks=tuple(stacks))
+        bot = self._new_bot(self._client, street, off_tree, stacks=tuple(stacks), seed=draw.getrandbits(64))
         holes = self._holes(board)
         table = new_game(0, (50, 100), 100)(stacks, 2)
         for hole in holes:

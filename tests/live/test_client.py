@@ -119,7 +119,8 @@ def test_it_imports_nothing_of_the_solver():
 
 def test_the_example_bot_plays_refereed_hands(client):
     match = Match(client, seed=1, openings=4)
-    for _ in range(40):
+    # Enough hands to meet each case several times, since another processor's rounding can change a draw.
+    for _ in range(120):
         match.play_hand()
     replies = [reply for _, reply, _ in match.record.replies]
     assert {reply["off_tree"] for reply in replies} == {None, "resolve", "translate"}

@@ -24,8 +24,9 @@ from poker.values import quote
 from solvers.estimate import estimate
 from solvers.solution.decision import Decision
 from solvers.solution.reader import SolutionReader, warm_up
+from solvers.solution.spot import Spot
 from workers.changes import Changes
-from workers.connection import StoreError
+from workers.connection import LoopClient, StoreError
 from workers.janitor import SWEEP_S, Janitor
 from workers.orders import LIVE_LANES, REHEARSAL, Order
 from workers.records import RecordLostError
@@ -49,6 +50,7 @@ class Service:
         self.is_warm = False
         self.is_closing = False
         self._cache = LookupCache()
+        self._loop_client = LoopClient(redis_url)
         self.changes = Changes(redis_url, self._cache.forget)
         self._janitor = Janitor(self.store, settings.cache_lifetime_s, settings.unserved_s)
         self.turnstile = Turnstile()
@@ -65,7 +67,7 @@ class Service:
         finally:
             for task in tasks:
                 task.cancel()
-            await asyncio.wait(tasks, timeout=1)
+            await asyncio.wait([*tasks, asyncio.create_task(self._loop_client.close())], timeout=1)
             for threads in (self._readers, self._parsers, self._writers):
                 threads.shutdown(wait=False, cancel_futures=True)
 
@@ -145,11 +147,18 @@ class Service:
         opened = await self.open(solve_id)
         decision = self._cache.decision(opened, line)
         if decision is None:
-            decision = await self.read(
-                lambda: self._guarded(opened.solve, lambda: opened.reader.decision(line))
-            )
+            decision = await self._evaluate(opened, line)
             self._cache.keep_decision(opened, line, decision)
         return decision
+
+    async def _evaluate(self, opened: Opened, line: str) -> Decision:
+        """A light node stays in the event loop: threads would spend longer passing the GIL than working."""
+        solve, reader = opened.solve, opened.reader
+        if self.is_warm and (inquiry := reader.inquiry(line)).is_light:  # until then it might compile
+            with suppress(RecordLostError):  # a thread then finds the same, and discards the solve
+                pieces = await self.store.record(solve).read_through(self._loop_client, inquiry.spans)
+                return Decision(Spot(inquiry, pieces))
+        return await self.read(lambda: self._guarded(solve, lambda: reader.decision(line)))
 
     async def with_reader(
         self, solve_id: str, work: Callable[[SolutionReader], Result], *, long: bool = False

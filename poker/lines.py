@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
 from poker.cards import board_name
@@ -10,7 +9,7 @@ from poker.errors import InputError
 from poker.moves import Table
 from poker.notation import ANY_CARD, Action, Token, action_for, parse_token, split_line
 from poker.rules import FOLDS, Point, after_deal, after_move, first_point, wager_limits
-from poker.tree import DEAL, DECISION, FOLD, PLAYERS, BettingTree
+from poker.tree import DEAL, DECISION, FOLD, IP, OOP, PLAYERS, BettingTree
 from poker.values import decimal_text, json_number, quote
 
 __all__ = ["Action", "Position", "Situation", "actions_at", "follow", "moves_at", "replay", "to_amount"]
@@ -29,19 +28,22 @@ def to_amount(tree: BettingTree, units: int) -> int | float:
 
 def moves_at(tree: BettingTree, node: int) -> list[int]:
     """A decision's moves (see `poker.rules`), in the order of its children; none at any other node."""
-    if tree.kind[node] != DECISION:
+    if tree.kind.item(node) != DECISION:
         return []
-    player, start = tree.player[node], int(tree.street_start[node])
+    player, start = tree.player.item(node), tree.street_start.item(node)
     return [
-        FOLDS if tree.kind[child] == FOLD else int(tree.put[child, player]) - start
+        FOLDS if tree.kind.item(child) == FOLD else tree.put.item(child, player) - start
         for child in tree.children(node)
     ]
 
 
 def actions_at(tree: BettingTree, node: int) -> list[Action]:
-    start = int(tree.street_start[node])
-    faced = int(max(tree.put[node])) - start
-    return [action_for(move, faced, tree.stack - start, tree.chip) for move in moves_at(tree, node)]
+    faced, most = _faced(tree, node), tree.stack - tree.street_start.item(node)
+    return [action_for(move, faced, most, tree.chip) for move in moves_at(tree, node)]
+
+
+def _faced(tree: BettingTree, node: int) -> int:
+    return max(tree.put.item(node, OOP), tree.put.item(node, IP)) - tree.street_start.item(node)
 
 
 def follow(
@@ -51,10 +53,11 @@ def follow(
     node, river = 0, None
     played: list[str] = []
     for word in split_line(line, field):
-        if tree.kind[node] == DEAL:
+        kind = tree.kind.item(node)
+        if kind == DEAL:
             token = _river_token(word, board, played, field, any_card)
             node, river = node + 1, token.card
-        elif tree.kind[node] == DECISION:
+        elif kind == DECISION:
             try:
                 token = parse_token(word, field)
             except InputError:
@@ -64,27 +67,26 @@ def follow(
                 raise not_in_tree(word, played, [action.id for action in actions_at(tree, node)], field)
             node = child
         else:
-            raise _already_over(word, played, tree.kind[node] == FOLD, field)
+            raise _already_over(word, played, kind == FOLD, field)
         played.append(token.id)
     return Position(node, river, " ".join(played))
 
 
 def _child_for(tree: BettingTree, node: int, token: Token) -> int | None:
     """Compares amounts, as spelling out every action would be most of a look-up's time."""
-    start = int(tree.street_start[node])
-    faced = max(tree.put[node].tolist()) - start
-    move: int | Fraction
+    faced, chip = _faced(tree, node), tree.chip
     if token.amount is None:
         passive = {"f": FOLDS, "c": faced} if faced else {"x": 0}
         if token.id not in passive:
             return None
         move = passive[token.id]
     else:
-        move = token.amount / tree.chip
-        if token.id[0] != ("r" if faced else "b") or move <= faced:
+        move, part = divmod(
+            token.amount.numerator * chip.denominator, token.amount.denominator * chip.numerator
+        )
+        if part or token.id[0] != ("r" if faced else "b") or move <= faced:
             return None
-    moves = zip(tree.children(node), moves_at(tree, node), strict=True)
-    return next((child for child, offered in moves if offered == move), None)
+    return dict(zip(moves_at(tree, node), tree.children(node), strict=True)).get(move)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from poker.cards import card_name, find_card
@@ -51,6 +52,7 @@ def action_for(move: int, faced: int, most: int, chip: Fraction) -> Action:
     return Action(kind[0] + decimal_text(amount), kind, json_number(amount), move == most)
 
 
+@lru_cache(maxsize=4096)  # only valid words are kept, and those are short
 def parse_token(word: str, field: str) -> Token:
     text = word.lower()
     if text in ("x", "c", "f", ANY_CARD):

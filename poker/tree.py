@@ -41,14 +41,14 @@ class BettingTree:
         return int(np.count_nonzero(self.kind == DECISION))
 
     def children(self, node: int) -> Iterator[int]:
-        child = node + 1
-        while child < self.end[node]:
+        child, stop = node + 1, self.end.item(node)
+        while child < stop:
             yield child
-            child = int(self.end[child])
+            child = self.end.item(child)
 
     def path(self, node: int) -> list[int]:
         """The nodes from the root to `node`, both included."""
         nodes = [node]
         while nodes[-1]:
-            nodes.append(int(self.parent[nodes[-1]]))
+            nodes.append(self.parent.item(nodes[-1]))
         return nodes[::-1]

@@ -7,7 +7,10 @@ from itertools import islice
 import orjson
 from redis import Redis
 
+from workers.connection import LoopClient
 from workers.ledger import PREFIX
+
+Spans = Sequence[tuple[int, int]]
 
 # Part of format 1. Just under a size class of the server's allocator, so that none is wasted.
 CHUNK_BYTES = (1 << 19) - 64
@@ -32,22 +35,39 @@ class Record:
     ticket: str
     size: int
 
-    def read(self, spans: Sequence[tuple[int, int]]) -> list[bytes]:
+    def read(self, spans: Spans) -> list[bytes]:
         """The bytes of each (offset, length), cut short at the record's end, in one round trip."""
-        wanted = [(offset, min(offset + length, self.size)) for offset, length in spans]
+        fetch = _Fetch(self, spans)
+        return fetch.pieces(self.redis.eval(*fetch.script))
+
+    async def read_through(self, client: LoopClient, spans: Spans) -> list[bytes]:
+        """`read`, for the event loop."""
+        fetch = _Fetch(self, spans)
+        return fetch.pieces(await client.run("EVAL", *fetch.script))
+
+
+class _Fetch:
+    """The script call that reads some spans, and what its reply means."""
+
+    def __init__(self, record: Record, spans: Spans) -> None:
         ranges: list[int] = []
-        counts = []
-        for start, stop in wanted:
+        self._expected: list[tuple[int, int]] = []  # for each span, its chunks and its bytes
+        for start, length in spans:
+            stop = min(start + length, record.size)
             indices = range(start // CHUNK_BYTES, -(-stop // CHUNK_BYTES)) if stop > start else range(0)
             for index in indices:
                 base = index * CHUNK_BYTES
                 ranges += (index, max(start - base, 0), min(stop - base, CHUNK_BYTES) - 1)
-            counts.append(len(indices))
-        replies = iter(self.redis.eval(_READ, 0, _key(self.ticket, ""), orjson.dumps(ranges)))
-        found = [b"".join(islice(replies, count)) for count in counts]
-        if any(len(data) < stop - start for data, (start, stop) in zip(found, wanted, strict=True)):
-            raise RecordLostError
-        return found
+            self._expected.append((len(indices), stop - start))
+        self.script = _READ, 0, _key(record.ticket, ""), orjson.dumps(ranges)
+
+    def pieces(self, reply: Iterable[bytes]) -> list[bytes]:
+        parts, pieces = iter(reply), []
+        for chunks, length in self._expected:
+            pieces.append(b"".join(islice(parts, chunks)))
+            if len(pieces[-1]) < length:
+                raise RecordLostError
+        return pieces
 
 
 def write_record(

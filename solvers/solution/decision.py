@@ -1,5 +1,6 @@
 """One decision of a solution, as the strategy route gives it."""
 
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
@@ -21,20 +22,18 @@ class Decision:
 
     def __init__(self, spot: Spot) -> None:
         tree, node = spot.endgame.tree, spot.position.node
-        self.player = player = int(tree.player[node])
+        self.player = player = tree.player.item(node)
         self.actions = actions_at(tree, node)
         self.holdings = holdings = spot.holdings(player)
         self.strategy = spot.strategy.copy()
         self._hands = spot.endgame.hands[player]
-        self._column = np.full(len(HAND_NAMES), -1, np.int16)
-        self._column[self._hands[holdings.live]] = np.flatnonzero(holdings.live)
         frequencies = (self.strategy @ holdings.share).tolist()
         self.summary: dict[str, Any] = {
             "line": spot.position.line,
             "player": PLAYERS[player],
             "board": board_name(spot.board),
             "pot": to_amount(tree, spot.pot),
-            "to_call": to_amount(tree, tree.put[node, 1 - player] - tree.put[node, player]),
+            "to_call": to_amount(tree, tree.put.item(node, 1 - player) - tree.put.item(node, player)),
             "ev": float(holdings.ev @ holdings.share),
             "equity": float(holdings.equity @ holdings.share),
             "actions": [
@@ -45,7 +44,9 @@ class Decision:
 
     def column(self, hand: int) -> int | None:
         """Where a hand stands in the tables, if the player can hold it here."""
-        return None if self._column[hand] < 0 else int(self._column[hand])
+        column = bisect_left(self._hands.data, hand)
+        is_held = column < len(self._hands) and self._hands.item(column) == hand
+        return column if is_held and self.holdings.live.item(column) else None
 
     def document(self, hand: str | None = None) -> dict[str, Any]:
         """`hand` is one hand or any range text; without it, every hand."""
@@ -66,14 +67,12 @@ class Decision:
         }
         return {**self.summary, "hands": hands}
 
-    def _columns(self, hand: str | None) -> Array:
+    def _columns(self, hand: str | None) -> Array | slice:
         if hand is None:
             return np.flatnonzero(self.holdings.live)
-        known = _HAND_BY_NAME.get(hand)
-        columns = self._column[
-            np.flatnonzero(parse_range(hand, "hand")[0]) if known is None else slice(known, known + 1)
-        ]
-        columns = columns[columns >= 0]
+        if hand in _HAND_BY_NAME and (column := self.column(_HAND_BY_NAME[hand])) is not None:
+            return slice(column, column + 1)  # a bot's usual question, and much quicker to index by
+        columns = np.flatnonzero(parse_range(hand, "hand")[0][self._hands] * self.holdings.live)
         if not len(columns):
             raise InputError(
                 "hand",

@@ -14,7 +14,8 @@ from poker.values import quote
 from solvers.holdem.evaluator import Evaluator
 from solvers.holdem.walk import probabilities
 from solvers.solution.decision import Decision
-from solvers.solution.record import Read, Record
+from solvers.solution.record import Read, Record, Span
+from solvers.solution.seats import Inquiry
 from solvers.solution.spot import Spot
 
 
@@ -26,24 +27,28 @@ class SolutionReader:
 
     @classmethod
     def of_bytes(cls, record: bytes | bytearray) -> "SolutionReader":
-        def read(spans: Sequence[tuple[int, int]]) -> list[bytes]:
+        def read(spans: Sequence[Span]) -> list[bytes]:
             return [bytes(memoryview(record)[offset : offset + length]) for offset, length in spans]
 
         return cls(read)
 
     def spot(self, position: Position) -> Spot:
-        return Spot(self.record, self.evaluator, position)
+        return Spot(Inquiry(self.record, self.evaluator, position))
 
     def decision(self, line: str) -> Decision:
+        return Decision(Spot(self.inquiry(line)))
+
+    def inquiry(self, line: str) -> Inquiry:
+        """For the decision that a line reaches. It reads nothing."""
         position = follow(self.endgame.tree, self.endgame.board, line)
-        kind = self.endgame.tree.kind[position.node]
+        kind = self.endgame.tree.kind.item(position.node)
         if kind == DEAL:
             raise InputError(
                 "line", f"the turn's betting ends with {quote(position.line)}; add the river card"
             )
         if kind != DECISION:
             raise InputError("line", f"the hand is finished after {quote(position.line)}; end at a decision")
-        return Decision(self.spot(position))
+        return Inquiry(self.record, self.evaluator, position)
 
     def beliefs(self, line: str) -> dict[str, Any]:
         """Both ranges at any node. Where a street begins, board, pot, stacks and beliefs are its spec."""

@@ -16,7 +16,6 @@ import math
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -29,13 +28,15 @@ from solvers.holdem.runouts import Runouts
 from solvers.holdem.walk import Notes
 
 FORMAT_VERSION = 1
-Read = Callable[[Sequence[tuple[int, int]]], Sequence[bytes]]  # (offset, length) spans; short at the end
+Span = tuple[int, int]  # offset and length
+Read = Callable[[Sequence[Span]], Sequence[bytes]]  # short at the record's end
 
 _MAGIC = b"EGSR"
 _PREFIX = struct.Struct("<4sII")
 _FIRST_READ = 1 << 16
 _TREE = ("kind", "player", "parent", "end", "on_river", "put", "street_start")
 _RUNOUTS = ("solved", "runout", "renaming")
+_CUT_SHORT = "the stored solution is cut short"
 
 
 class RecordError(Exception):
@@ -80,7 +81,7 @@ def _bytes_of(arrays: Iterable[Array]) -> Iterator[memoryview]:
 
 class Record:
     def __init__(self, read: Read) -> None:
-        self._read = read
+        self.read = read
         (head,) = read([(0, _FIRST_READ)])
         if len(head) < _PREFIX.size or head[:4] != _MAGIC:
             raise RecordError("this is not a stored solution")
@@ -91,7 +92,7 @@ class Record:
             )
         self._start = _PREFIX.size + length
         if len(head) < self._start:
-            raise RecordError("the stored solution is cut short")
+            raise RecordError(_CUT_SHORT)
         header = json.loads(bytes(head[_PREFIX.size : self._start]))
         self._arrays = header["arrays"]
         self._layouts = {
@@ -99,9 +100,9 @@ class Record:
             for name, entry in self._arrays.items()
         }
         size = self._arrays["turn.0"]["offset"]
-        index = (
-            head[self._start :] if self._start + size <= len(head) else self._spans([(self._start, size)])[0]
-        )
+        index = head[self._start :] if self._start + size <= len(head) else read([(self._start, size)])[0]
+        if len(index) < size:
+            raise RecordError(_CUT_SHORT)
 
         def indexed(name: str) -> Array:
             entry = self._arrays[name]
@@ -114,26 +115,20 @@ class Record:
 
     def rows(self, runs: Sequence[Run]) -> list[Array]:
         """Each run as [row, hand], all in one read."""
-        return self.tables([[run] for run in runs])
+        pieces = self.read(self.spans(runs))
+        return [self.table([run], [piece]) for run, piece in zip(runs, pieces, strict=True)]
 
-    def tables(self, groups: Sequence[Sequence[Run]]) -> list[Array]:
-        """Each group's runs, which are of one player and type, as one [row, hand] table, all in one read."""
+    def spans(self, runs: Iterable[Run]) -> list[Span]:
         spans = []
-        for name, start, stop in chain.from_iterable(groups):
+        for name, start, stop in runs:
             offset, dtype, hands = self._layouts[name]
             spans.append((offset + start * dtype.itemsize * hands, (stop - start) * dtype.itemsize * hands))
-        pieces, tables = iter(self._spans(spans)), []
-        for group in groups:
-            _, dtype, hands = self._layouts[group[0].name]
-            tables.append(
-                np.frombuffer(bytearray().join(islice(pieces, len(group))), dtype).reshape(-1, hands)
-            )
-        return tables
+        return spans
 
-    def _spans(self, spans: list[tuple[int, int]]) -> list[bytes]:
-        wanted = [span for span in spans if span[1]]
-        found = iter(self._read(wanted) if wanted else ())
-        pieces = [next(found) if length else b"" for _, length in spans]
-        if any(len(piece) != length for piece, (_, length) in zip(pieces, spans, strict=True)):
-            raise RecordError("the stored solution is cut short")
-        return pieces
+    def table(self, runs: Sequence[Run], pieces: Sequence[bytes]) -> Array:
+        """The bytes of some runs, which are of one player and type, as one [row, hand] table."""
+        _, dtype, hands = self._layouts[runs[0].name]
+        joined, rows = bytearray().join(pieces), sum(stop - start for _, start, stop in runs)
+        if len(joined) != rows * hands * dtype.itemsize:
+            raise RecordError(_CUT_SHORT)
+        return np.ndarray((rows, hands), dtype, joined)

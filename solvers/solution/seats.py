@@ -1,6 +1,7 @@
 """What a look-up reads of each player: the decisions on the way to a node, and those below it."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,11 +11,14 @@ from poker.arrays import Flags, Floats, Ints
 from poker.cards import HAND_CARDS
 from poker.jit import jit_with
 from poker.lines import Position
+from poker.rows import RowNumbers
 from poker.symmetry import image_columns
 from poker.tree import DECISION, IP, OOP
 from solvers.holdem.evaluator import Evaluator
 from solvers.holdem.walk import NO_LOCKS, TREMBLE, Play, probabilities
 from solvers.solution.record import Record, Run
+
+_LIGHT_BYTES = 400_000
 
 
 class Reach(NamedTuple):
@@ -32,64 +36,79 @@ class Seat(NamedTuple):
 
 
 class _Wanted:
-    """One player's rows, to be read as one table."""
+    """One player's rows, to be read as one table: the decisions on the way, then those below."""
 
-    def __init__(self, evaluator: Evaluator, player: int, runout: int) -> None:
-        numbers = evaluator.endgame.rows.numbers
-        self._player, self._turn_rows = player, int(numbers.turn[player])
-        self._shift = runout * int(numbers.river[player]) - self._turn_rows
+    def __init__(self, numbers: RowNumbers, player: int, runout: int) -> None:
+        self._numbers, self._player, self._turn_rows = numbers, player, numbers.turn.item(player)
+        self._shift = runout * numbers.river.item(player) - self._turn_rows
         self.runs: list[Run] = []
         self.sizes: list[int] = []
         self.taken: list[int] = []  # the rows of the actions on the way, within the table
-        self.rows = 0
+        self.path_rows = 0
+        self.base = 1  # the number of the first row below
 
-    def add(self, first: int, sizes: list[int]) -> None:
+    def add_step(self, node: int, child: int) -> None:
+        first, count = self._numbers.first.item(node), self._numbers.count.item(node)
+        self.taken.append(self.path_rows + self._numbers.last.item(child, self._player) - first)
+        self.path_rows += count
+        self._add(first, [count])
+
+    def add_below(self, decisions: Ints) -> None:
+        if len(decisions):
+            self.base = self._numbers.first.item(decisions.item(0))
+        self._add(self.base, self._numbers.count.take(decisions).tolist())
+
+    def _add(self, first: int, sizes: list[int]) -> None:
         name, start = ("turn", first - 1) if first < self._turn_rows else ("river", first + self._shift)
         self.runs.append(Run(f"{name}.{self._player}", start, start + sum(sizes)))
         self.sizes += sizes
-        self.rows += sum(sizes)
 
 
-def read_seats(
-    record: Record, evaluator: Evaluator, position: Position, river_index: int | None
-) -> list[Seat]:
-    """Both players', in one read."""
-    endgame, node = record.endgame, position.node
-    tree, numbers = endgame.tree, endgame.rows.numbers
-    runout, renaming = 0, 0
-    if river_index is not None:
-        runout, renaming = int(record.runouts.runout[river_index]), int(record.runouts.renaming[river_index])
-    wanted = [_Wanted(evaluator, player, runout) for player in (OOP, IP)]
-    for above, child in pairwise(tree.path(node)):
-        if tree.kind[above] == DECISION:
-            player, first = int(tree.player[above]), int(numbers.first[above])
-            wanted[player].taken.append(wanted[player].rows + int(numbers.last[child, player]) - first)
-            wanted[player].add(first, [int(numbers.count[above])])
-    stop = node + 1 if river_index is None else int(tree.end[node])
-    below = []
-    for player, own in enumerate(wanted):
-        decisions = evaluator.decisions(player, river_index is not None)
-        decisions = decisions[bisect_left(decisions.data, node) : bisect_left(decisions.data, stop)]
-        first = int(numbers.first[decisions[0]]) if len(decisions) else 1
-        below.append((own.rows, first))
-        own.add(first, numbers.count[decisions].tolist())
+class Inquiry:
+    """The spans of a record that a node needs. The asker reads them, so it may do so without blocking."""
 
-    seats = []
-    for player, table in enumerate(record.tables([own.runs for own in wanted])):
-        own, hands, (path_rows, first) = wanted[player], endgame.hands[player], below[player]
-        if renaming:  # the turn's rows are the same under it
-            table = table.take(image_columns(hands, renaming), axis=1)
+    def __init__(self, record: Record, evaluator: Evaluator, position: Position) -> None:
+        self.record, self.evaluator, self.position = record, evaluator, position
+        endgame, node = record.endgame, position.node
+        tree, on_river = endgame.tree, endgame.tree.on_river.item(node)
+        self.river_index: int | None = None
+        runout = self._renaming = 0
+        if on_river:
+            self.river_index = index = endgame.rivers.index(position.river) if endgame.is_turn else 0
+            runout, self._renaming = record.runouts.runout.item(index), record.runouts.renaming.item(index)
+        self._wanted = oop, ip = [_Wanted(endgame.rows.numbers, player, runout) for player in (OOP, IP)]
+        for above, child in pairwise(tree.path(node)):
+            if tree.kind.item(above) == DECISION:
+                self._wanted[tree.player.item(above)].add_step(above, child)
+        stop = tree.end.item(node) if on_river else node + 1
+        for player, own in enumerate(self._wanted):
+            decisions = evaluator.decisions(player, on_river)
+            own.add_below(decisions[bisect_left(decisions.data, node) : bisect_left(decisions.data, stop)])
+        self.spans = record.spans(oop.runs + ip.runs)
+
+    @property
+    def is_light(self) -> bool:
+        """Whether these spans are all that the node needs, and take about a millisecond at most to value."""
+        return self.river_index is not None and sum(length for _, length in self.spans) <= _LIGHT_BYTES
+
+    def seats(self, pieces: Sequence[bytes]) -> list[Seat]:
+        """Both players', from the bytes of `spans`."""
+        split = len(self._wanted[OOP].runs)
+        return [self._seat(OOP, pieces[:split]), self._seat(IP, pieces[split:])]
+
+    def _seat(self, player: int, pieces: Sequence[bytes]) -> Seat:
+        endgame, own = self.record.endgame, self._wanted[player]
+        table, hands = self.record.table(own.runs, pieces), endgame.hands[player]
+        if self._renaming:  # the turn's rows are the same under it
+            table = table.take(image_columns(hands, self._renaming), axis=1)
         probability = probabilities(table, np.array(own.sizes, np.int32))
-        card = -1 if position.river is None else position.river
-        taken = np.array(own.taken, np.int32)
+        card = -1 if self.position.river is None else self.position.river
         live, weight, trembling, scale = _arrive(
-            endgame.beliefs[player], hands, HAND_CARDS, card, probability, taken
+            endgame.beliefs[player], hands, HAND_CARDS, card, probability, np.array(own.taken, np.int32)
         )
-        scale *= float(endgame.weights[player][0] / endgame.beliefs[player, hands[0]])
-        seats.append(
-            Seat(live, Reach(weight, trembling, scale), Play(probability[path_rows:], first, NO_LOCKS))
-        )
-    return seats
+        scale *= endgame.weights[player].item(0) / endgame.beliefs.item(player, hands.item(0))
+        below = Play(probability[own.path_rows :], own.base, NO_LOCKS)
+        return Seat(live, Reach(weight, trembling, scale), below)
 
 
 @jit_with("../holdem/walk.py")

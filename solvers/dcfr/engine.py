@@ -86,7 +86,7 @@ class Engine:
         regret, average = (aligned_empty(layout.table_size(player)) for _ in range(2))
         trunk = layout.plans[player].starts[1, ROWS] * width
         regret[:trunk] = average[:trunk] = 0  # the first update clears the blocks
-        reach, value, floor = aligned_zeros(ports, ports, width)
+        value, floor, reach = aligned_zeros(ports, width, ports)  # `value` first: see `workspace`
         reach[: len(weights)] = np.maximum(weights, _LIGHTEST * weights.sum()) * self._scales[player]
         floor[:] = reach[: len(floor)] * _FLOOR
         arrays = regret, average, reach, value, floor

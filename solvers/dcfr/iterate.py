@@ -15,12 +15,12 @@ from solvers.dcfr.ascend import ascend
 from solvers.dcfr.descend import descend
 from solvers.dcfr.machine import FLUSH_DENORMALS, swap_float_mode
 from solvers.dcfr.plan import TILE
-from solvers.dcfr.pooling import gather, open_sums
+from solvers.dcfr.pooling import choose_shifts, clear_sums, gather
 from solvers.dcfr.simd import store, zeros
 from solvers.dcfr.state import Bench, Cards, Job, Side, Step, inlined, kernel, spliced, table_start, tile_size
 from solvers.dcfr.suits import level_lanes, level_ports
 from solvers.dcfr.sweep import sweep
-from solvers.dcfr.tasks import Board, claim, finish
+from solvers.dcfr.tasks import Board, claim, report, wait
 
 _MODULES = ("ascend", "descend", "machine", "plan", "pooling", "simd", "state", "suits", "sweep", "tasks")
 
@@ -39,12 +39,14 @@ def iterate(sides: tuple[Side, Side], cards: Cards, course: Course, board: Board
     mode, due = swap_float_mode(np.uint32(FLUSH_DENORMALS)), 0
     for update in range(len(course.schedule) + 1):
         due += len(board.parts)
-        finished = _trunk_stage(sides, cards, course, update, board, bench)
-        if not finish(board, bench.thread, finished, due) or update == len(course.schedule):
+        report(board, _trunk_stage(sides, cards, course, update, board, bench))
+        player = (course.first_player + update) % 2
+        clear_sums(bench.sums[player, bench.thread][: len(sides[player].value)])
+        if not wait(board, bench.thread, due) or update == len(course.schedule):
             break
         due += len(board.blocks)
-        finished = _block_stage(sides, cards, course, update, board, bench)
-        if not finish(board, bench.thread, finished, due):
+        report(board, _block_stage(sides, cards, course, update, board, bench))
+        if not wait(board, bench.thread, due):
             break
     swap_float_mode(mode)
 
@@ -62,10 +64,10 @@ def _trunk_stage(
             continue
         if update > 0:
             if bench.sums.size:
-                gather(other, bench.sums, board.joined, update)
+                gather(other, bench.sums[1 - player], board.joined, update)
                 level_ports(other)
             job, step = Job(0, 0, part, parts, update > course.updates), _step(course.schedule, update - 1)
-            ascend(other, job, step, bench.trunk, cards.chance[0], bench.sums[0][:0])
+            ascend(other, job, step, bench.trunk, cards.chance[0], bench.sums[0, 0][:0])
             if not job.measuring:
                 _restore_locks(other)
         if update < len(course.schedule):
@@ -81,17 +83,20 @@ def _block_stage(
 ) -> int:
     """Task 0 sweeps the trunk; each of the others takes one block in one runout."""
     player, step, finished = (course.first_player + update) % 2, _step(course.schedule, update), 0
-    mine, other, scratch, sums = sides[player], sides[1 - player], bench.blocks, bench.sums[bench.thread]
+    mine, other = sides[player], sides[1 - player]
+    scratch, sums = bench.blocks, bench.sums[player, bench.thread]
     for turn in range(len(board.blocks)):
         task = claim(board.blocks, update + 1, bench.thread, len(board.joined), turn)
         if task < 0:
             continue
         if len(sums) and not finished:
-            open_sums(mine, other, cards.headroom, sums, scratch)
+            choose_shifts(other, cards.headroom, scratch)
             board.joined[bench.thread, 0] = update + 1
         if task == 0:
             sweep(mine.plan, 0, cards, 0, player, bench.trunk)
             level_lanes(mine, bench.trunk)
+            if len(sums) and len(board.joined) > 1:
+                _reclaim_reach(mine)
         else:
             block, runout = divmod(task - 1, len(cards.chance) - 1)
             job = Job(block + 1, runout, 0, 1, update >= course.updates)
@@ -118,6 +123,13 @@ def _clear(side: Side, job: Job) -> None:
     for at in range(start, start + side.tiles * tile_size(side, job.block), TILE):
         store(side.regret, at, zeros(TILE))
         store(side.average, at, zeros(TILE))
+
+
+@kernel
+def _reclaim_reach(side: Side) -> None:
+    """Writing the spent ports takes them out of other cores' caches now, while those cores have work."""
+    for at in range(side.tiles * TILE, len(side.reach), TILE):
+        store(side.reach, at, zeros(TILE))
 
 
 @kernel

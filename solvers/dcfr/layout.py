@@ -40,7 +40,7 @@ class Layout:
         return len(self.plans[player].entries) * self.tiles[player] * TILE
 
     def sums_size(self) -> int:
-        """Of one thread's float64 sums over the runouts. A river needs none."""
+        """Of one thread's float64 sums over the runouts, for one player. A river needs none."""
         return max(self.port_size(OOP), self.port_size(IP)) if self.evaluator.endgame.is_turn else 0
 
     def thread_sizes(self) -> tuple[int, int, int, int]:

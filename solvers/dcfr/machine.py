@@ -1,7 +1,6 @@
 """What compiled code needs of the processor beyond arithmetic: atomics, yielding, and flushing denormals."""
 
 import platform
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -19,21 +18,29 @@ yield_thread = types.ExternalFunction(
 )
 
 
-def _atomic(instruction: str) -> Callable[..., Any]:
-    """Combine a counter with an operand atomically, and return its value before."""
-
-    @operation
-    def apply(_: Any, counters: Any, index: Any, operand: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            data = context.make_array(counters)(context, builder, args[0]).data
-            return builder.atomic_rmw(instruction, builder.gep(data, [args[1]]), args[2], "seq_cst")
-
-        return types.int64(counters, types.intp, types.int64), emit
-
-    return apply
+def _counter(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.gep(context.make_array(signature.args[0])(context, builder, args[0]).data, [args[1]])
 
 
-fetch_add, fetch_max = _atomic("add"), _atomic("max")
+@operation
+def fetch_add(_: Any, counters: Any, index: Any, amount: Any) -> Any:
+    """Add to a counter atomically, and return its value before."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.atomic_rmw("add", _counter(context, builder, signature, args), args[2], "seq_cst")
+
+    return types.int64(counters, types.intp, types.int64), emit
+
+
+@operation
+def replace(_: Any, counters: Any, index: Any, old: Any, new: Any) -> Any:
+    """Set a counter to `new` if it is still `old`, atomically, and say whether it was."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        swapped = builder.cmpxchg(_counter(context, builder, signature, args), args[2], args[3], "seq_cst")
+        return builder.extract_value(swapped, 1)
+
+    return types.boolean(counters, types.intp, types.int64, types.int64), emit
 
 
 @operation
@@ -41,8 +48,7 @@ def observe(_: Any, counters: Any, index: Any) -> Any:
     """Read a counter, and with it all that was written before it was last added to."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(counters)(context, builder, args[0]).data
-        return builder.load_atomic(builder.gep(data, [args[1]]), "acquire", 8)
+        return builder.load_atomic(_counter(context, builder, signature, args), "acquire", 8)
 
     return types.int64(counters, types.intp), emit
 

@@ -14,7 +14,7 @@ def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
     endgame, numbers = game.endgame, game.endgame.rows.numbers
     layout = Layout(game.evaluator, options.isomorphism)
     singles = (
-        sum(2 * (layout.table_size(p) + layout.port_size(p)) for p in (OOP, IP)) + 2 * layout.sums_size()
+        sum(2 * (layout.table_size(p) + layout.port_size(p)) for p in (OOP, IP)) + 4 * layout.sums_size()
     )
     singles += sum((*layout.thread_sizes(), *layout.lane_sizes(trunk=True), *layout.lane_sizes(trunk=False)))
     hands = np.array(game.size.hands, np.int64)

@@ -14,7 +14,7 @@ from solvers.dcfr.state import Scratch, Side, kernel
 
 
 @kernel
-def open_sums(mine: Side, other: Side, headroom: float, sums: Floats, scratch: Scratch) -> None:
+def choose_shifts(other: Side, headroom: float, scratch: Scratch) -> None:
     """A port's shift follows the opponent's reach there, so one seldom reached keeps its digits."""
     zero, width = zeros(TILE), other.tiles * TILE
     for port in range(1, len(other.plan.entries)):
@@ -25,7 +25,12 @@ def open_sums(mine: Side, other: Side, headroom: float, sums: Floats, scratch: S
         for hand in range(TILE):
             total += scratch.stage[hand]
         scratch.shifts[port] = headroom * total
-    for at in range(len(mine.value)):
+
+
+@kernel
+def clear_sums(sums: Floats) -> None:
+    """A helper clears one player's while it waits for the other's to be gathered."""
+    for at in range(len(sums)):
         sums[at] = 0.0
 
 

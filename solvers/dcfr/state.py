@@ -80,7 +80,7 @@ class Bench(NamedTuple):
     thread: int
     trunk: Scratch  # its lanes are shared by all threads
     blocks: Scratch
-    sums: Floats  # [thread, port and hand]: see `pooling`; a river's rows are empty
+    sums: Floats  # [player, thread, port and hand]: see `pooling`; a river's rows are empty
 
 
 class Job(NamedTuple):

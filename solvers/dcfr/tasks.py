@@ -3,6 +3,9 @@
 Each thread works forwards through its own run of a stage's tasks, then backwards through the others' for
 any that are left. So a task keeps to one core, and its tables to that core's cache, while a slow or absent
 thread holds nobody up. Task 0 is always left to thread 0, the caller's own.
+
+A task that changes cores can take twice as long. So the last one left waits a moment for the thread that
+had it before.
 """
 
 from typing import NamedTuple
@@ -10,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.dcfr.machine import fetch_add, fetch_max, observe, yield_thread
+from solvers.dcfr.machine import fetch_add, observe, replace, yield_thread
 from solvers.dcfr.state import inlined
 
 _LINE = 16  # counters this far apart share no cache line
-_SPINS, _PATIENCE = 20_000, 1_000_000
+_SPINS, _COURTESY, _PATIENCE = 20_000, 30_000, 1_000_000  # looks at a counter
 
 
 class Board(NamedTuple):
     """What the threads of one run tell each other. Stages are numbered from 1."""
 
     done: NDArray[np.int64]  # [0]: tasks finished, in all stages
-    parts: NDArray[np.int64]  # [part of the trunk]: the latest stage in which it was claimed
+    parts: NDArray[np.int64]  # [part of the trunk]: its latest claim, as stage · threads + thread
     blocks: NDArray[np.int64]  # [task], likewise
     joined: NDArray[np.int64]  # [thread, 0]: the latest stage in which it pooled values
 
@@ -37,18 +40,34 @@ def new_board(threads: int, parts: int, blocks: int) -> Board:
 def claim(claims: NDArray[np.int64], stage: int, thread: int, threads: int, turn: int) -> int:
     """The task that `thread` considers in this turn of `len(claims)`, if it gets it; else -1."""
     tasks = len(claims)
-    start, stop = -(-tasks * thread // threads), -(-tasks * (thread + 1) // threads)
-    task = start + turn if start + turn < stop else (stop - 1 - turn) % tasks
+    task = _in_turn(tasks, thread, threads, turn)
     if task == 0 or threads == 1:
         return task if thread == 0 else -1
-    return task if observe(claims, task) < stage and fetch_max(claims, task, stage) < stage else -1
+    now, latest = stage * threads, observe(claims, task)
+    if latest >= now:
+        return -1
+    if latest % threads != thread and observe(claims, _in_turn(tasks, thread, threads, turn + 1)) >= now:
+        for _ in range(_COURTESY):
+            if observe(claims, task) != latest:
+                return -1
+    return task if replace(claims, task, latest, now + thread) else -1
 
 
 @inlined
-def finish(board: Board, thread: int, finished: int, due: int) -> bool:
-    """Report this thread's tasks, and wait until `due` have been done in all. False if it is to leave."""
-    if finished and fetch_add(board.done, 0, finished) + finished >= due:
-        return True
+def _in_turn(tasks: int, thread: int, threads: int, turn: int) -> int:
+    start, stop = -(-tasks * thread // threads), -(-tasks * (thread + 1) // threads)
+    return start + turn if start + turn < stop else (stop - 1 - turn) % tasks
+
+
+@inlined
+def report(board: Board, finished: int) -> None:
+    if finished:
+        fetch_add(board.done, 0, finished)
+
+
+@inlined
+def wait(board: Board, thread: int, due: int) -> bool:
+    """Until `due` tasks have been done in all. False if the thread is to leave."""
     spins = 0
     while observe(board.done, 0) < due:
         spins += 1

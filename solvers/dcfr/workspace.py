@@ -26,7 +26,7 @@ class Workspace:
             size = self._layout.sums_size()
             if size and threads > 1:
                 size += _GAP_STRIDES * max(self._layout.tiles) * TILE
-            sums = aligned_empty(2 * threads * size).view(np.float64).reshape(threads, size)
+            sums = aligned_empty(4 * threads * size).view(np.float64).reshape(2, threads, size)
             self._benches = [Bench(thread, *self._scratch(thread), sums) for thread in range(threads)]
         return self._benches
 

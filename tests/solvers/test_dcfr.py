@@ -70,12 +70,13 @@ def test_a_helper_that_leaves_early_changes_nothing(spec, monkeypatch):
     assert record_of(solved(spec, 2, max_iterations=2)) == alone
 
 
-def test_tables_are_cleared_before_they_are_read(monkeypatch):
+def test_tables_and_sums_are_cleared_before_they_are_read(monkeypatch):
     def poisoned(size):
         return np.full(size, np.nan, np.float32)
 
     expected = [record_of(solved(spec, max_iterations=4)) for spec in (WIDE_RIVER, NARROW_TURN)]
     monkeypatch.setattr(engine_module, "aligned_empty", poisoned)
+    monkeypatch.setattr("solvers.dcfr.workspace.aligned_empty", poisoned)
     assert [record_of(solved(spec, 2, max_iterations=4)) for spec in (WIDE_RIVER, NARROW_TURN)] == expected
 
 

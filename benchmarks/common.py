@@ -38,12 +38,29 @@ def spec_document(name: str, data: Path = DEFAULT_DATA) -> dict[str, Any]:
 
 def machine() -> str:
     model = platform.processor() or platform.machine()
-    if (info := Path("/proc/cpuinfo")).exists():
-        names = (
-            line.split(":")[1] for line in info.read_text().splitlines() if line.startswith("model name")
-        )
-        model = next(names, model).strip()
+    if (path := Path("/proc/cpuinfo")).exists():
+        info = path.read_text()
+        names = (line.split(":")[1] for line in info.splitlines() if line.startswith("model name"))
+        model = next(names, model).strip() + (" with AVX-512" if "avx512f" in info else "")
     return f"{model}, {os.cpu_count()} cores"
+
+
+class StolenTime:
+    """Of the time that a virtual machine's cores have wanted since now, the share that its host withheld."""
+
+    def __init__(self) -> None:
+        self._before = self._ticks()
+
+    def __str__(self) -> str:
+        stolen, wanted = (now - before for now, before in zip(self._ticks(), self._before, strict=True))
+        return f"{stolen / wanted:.1%}" if wanted else "unknown"
+
+    @staticmethod
+    def _ticks() -> tuple[int, int]:
+        if not (path := Path("/proc/stat")).exists():
+            return 0, 0
+        user, nice, system, _, _, hard_irq, soft_irq, stolen = map(int, path.read_text().split()[1:9])
+        return stolen, user + nice + system + hard_irq + soft_irq + stolen
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

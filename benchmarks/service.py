@@ -22,7 +22,7 @@ from statistics import median
 from typing import Any, get_args
 from urllib.parse import urlencode, urlsplit
 
-from benchmarks.common import add_data_option, machine, markdown_table, spec_document
+from benchmarks.common import StolenTime, add_data_option, machine, markdown_table, spec_document
 from poker.betting import build_tree
 from poker.cards import CARD_COUNT, HAND_NAMES, card_name
 from poker.lines import actions_at
@@ -97,8 +97,9 @@ class Benchmark:
             ("each a new river node of it", paths[1:]),
             ("nodes seen before", paths[-100:] * 20),
         ):
+            stolen = StolenTime()
             times = [self._caller.timed("GET", path)[0] for path in asked]
-            yield f"One hand, {label}", _percentiles(times), "p99 under 5 ms"
+            yield f"One hand, {label}", f"{_percentiles(times)}; {stolen} stolen", "p99 under 5 ms"
 
     def load(self) -> Iterator[Row]:
         if not shutil.which("wrk"):

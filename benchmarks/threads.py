@@ -11,7 +11,7 @@ import sys
 import time
 from typing import Any
 
-from benchmarks.common import ROOT, add_data_option, machine, markdown_table, spec_document
+from benchmarks.common import ROOT, StolenTime, add_data_option, machine, markdown_table, spec_document
 from benchmarks.speed import SUITE
 from poker.spec import Spec, parse_spec
 from solvers.run import solve, warm_up
@@ -53,12 +53,13 @@ def row(name: str, arguments: argparse.Namespace) -> list[object]:
         print(json.dumps(document), file=twin.stdin, flush=True)
         twin.stdout.readline()
         threads, processes, until = [], [], time.perf_counter() + ENOUGH_S
+        stolen = StolenTime()
         while len(threads) < FEWEST_ROUNDS or time.perf_counter() < until:
             threads.append(thread_gain(spec))
             processes.append(process_gain(spec, twin))
     low, median, high = statistics.quantiles(threads, method="inclusive")
     figures = f"{median:.2f}×", f"{low:.2f}–{high:.2f}×", f"{statistics.median(processes):.2f}×"
-    return [f"`{name}`", len(threads), *figures]
+    return [f"`{name}`", len(threads), *figures, str(stolen)]
 
 
 def main() -> None:
@@ -72,7 +73,8 @@ def main() -> None:
         be_twin(json.loads(sys.stdin.readline()))
         return
     rows = [row(name, arguments) for name in arguments.only]
-    print(markdown_table(["Endgame", "Rounds", "Two threads, median", "Quartiles", "Two processes"], rows))
+    header = ["Endgame", "Rounds", "Two threads, median", "Quartiles", "Two processes", "Stolen"]
+    print(markdown_table(header, rows))
     print(f"\nMeasured on {machine()}.")
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.common import machine, markdown_table
 from benchmarks.drawn import drawn_endgame
-from benchmarks.timed_solve import timed_solve
+from benchmarks.solver_process import solver_process
 from poker.endgame import Endgame
 from poker.spec import parse_spec
 from solvers.dcfr.engine import Engine
@@ -84,8 +84,8 @@ def iteration_times(games: list[HoldemGame], rounds: int = 15) -> list[float]:
 
 
 def row(name: str, size: HoldemSize, seconds: float, bandwidth: float, flops: float) -> list[str]:
-    document = document_of(name)
-    memory = timed_solve(document | {"solver": {"max_iterations": 4}}, runs=1)["memory_bytes"]
+    with solver_process(document_of(name) | {"solver": {"max_iterations": 4}}) as solver:
+        memory = solver.ask("memory")["peak"]
     operations = FLOPS_AN_ENTRY * size.entries + FLOPS_A_LANE * size.showdowns * sum(size.hands)
     return [
         name,

@@ -1,18 +1,23 @@
 """Parsed spec to a certified strategy, beside another solver on the identical tree. Needs Linux.
 
 python -m benchmarks.speed --peer COMMAND
+
+The solvers take turns on one core, since a virtual machine's cores drift, and not together.
 """
 
 import argparse
+import os
 import statistics
 import sys
 import tempfile
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from benchmarks.common import add_data_option, machine, markdown_table, references, spec_document
 from benchmarks.peer import run_peer
-from benchmarks.timed_solve import timed_solve
+from benchmarks.solver_process import solver_process
 from poker.spec import parse_spec
 
 SUITE = {
@@ -28,6 +33,7 @@ SUITE = {
     "libratus-1-simple": 0.3,
 }
 _AVX2_ALONE = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+_ENOUGH_S = 30.0  # short solves are repeated for this long
 
 
 @dataclass
@@ -37,6 +43,7 @@ class Case:
     peer: dict[str, Any]
     one: dict[str, Any]
     avx2: dict[str, Any]
+    memory: dict[str, int]
 
     def speed_up(self, ours: dict[str, Any]) -> float:
         return float(self.peer["seconds"] / ours["solve_s"])
@@ -45,18 +52,24 @@ class Case:
 def measure(name: str, arguments: argparse.Namespace, avx2_cache: str) -> Case:
     solver = {"target_exploitability_pct": SUITE[name], "device": "cpu"}
     document = spec_document(name, arguments.data) | {"solver": solver}
-    spec, runs = parse_spec(document), arguments.runs
-    peers = [run_peer(arguments.peer, spec, threads=1) for _ in range(runs)]
-    case = Case(
-        name,
-        len(spec.board) == 4,
-        peers[0] | {"seconds": statistics.median(peer["seconds"] for peer in peers)},
-        timed_solve(document, runs),
-        timed_solve(document, runs, environment={**_AVX2_ALONE, "NUMBA_CACHE_DIR": avx2_cache}),
-    )
+    spec = parse_spec(document)
+    with (
+        solver_process(document) as one,
+        solver_process(document, {**_AVX2_ALONE, "NUMBA_CACHE_DIR": avx2_cache}) as avx2,
+    ):
+        memory, rounds, until = one.ask("memory"), [], time.perf_counter() + _ENOUGH_S
+        while len(rounds) < arguments.runs or time.perf_counter() < until:
+            rounds.append((one.ask("result"), run_peer(arguments.peer, spec, threads=1), avx2.ask("result")))
+    ones, peers, avx2s = zip(*rounds, strict=True)
+    medians = with_median(peers, "seconds"), with_median(ones, "solve_s"), with_median(avx2s, "solve_s")
+    case = Case(name, len(spec.board) == 4, *medians, memory)
     check(case)
     print(f"{name}: {case.speed_up(case.one):.1f}×", file=sys.stderr)
     return case
+
+
+def with_median(runs: Sequence[dict[str, Any]], field: str) -> dict[str, Any]:
+    return runs[0] | {field: statistics.median(run[field] for run in runs)}
 
 
 def check(case: Case) -> None:
@@ -92,10 +105,10 @@ def report(cases: list[Case]) -> str:
         [
             f"`{case.name}`",
             f"{case.peer['memory_bytes'] / 1e6:.1f}",
-            f"{case.one['memory_bytes'] / 1e6:.1f}",
-            f"{case.one['memory_bytes'] / case.peer['memory_bytes']:.2f}",
-            f"{case.one['estimated_bytes'] / case.one['memory_bytes']:.2f}",
-            f"{case.one['record_bytes'] / 1e6:.1f}",
+            f"{case.memory['peak'] / 1e6:.1f}",
+            f"{case.memory['peak'] / case.peer['memory_bytes']:.2f}",
+            f"{case.memory['estimate'] / case.memory['peak']:.2f}",
+            f"{case.memory['record'] / 1e6:.1f}",
         ]
         for case in cases
         if case.is_turn
@@ -112,10 +125,11 @@ def report(cases: list[Case]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", required=True, help="the command that runs the other solver")
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=3, help="the fewest rounds")
     parser.add_argument("--only", nargs="+", choices=SUITE, default=list(SUITE))
     add_data_option(parser)
     arguments = parser.parse_args()
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as avx2_cache:
         print(report([measure(name, arguments, avx2_cache) for name in arguments.only]))
 

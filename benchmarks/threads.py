@@ -4,14 +4,11 @@ The three kinds of solve take turns, so that a drifting machine slows them alike
 """
 
 import argparse
-import json
 import statistics
-import subprocess
-import sys
 import time
-from typing import Any
 
-from benchmarks.common import ROOT, StolenTime, add_data_option, machine, markdown_table, spec_document
+from benchmarks.common import StolenTime, add_data_option, machine, markdown_table, spec_document
+from benchmarks.solver_process import SolverProcess, solver_process
 from benchmarks.speed import SUITE
 from poker.spec import Spec, parse_spec
 from solvers.run import solve, warm_up
@@ -27,31 +24,18 @@ def thread_gain(spec: Spec) -> float:
     return float(one["solve_s"] / two["solve_s"])
 
 
-def process_gain(spec: Spec, twin: "subprocess.Popen[str]") -> float:
+def process_gain(spec: Spec, twin: SolverProcess) -> float:
     """The pace of two processes that each solve alone, over that of one."""
-    assert twin.stdin and twin.stdout
     alone_s = solve(spec).result()["solve_s"]
-    print(file=twin.stdin, flush=True)
-    return float(alone_s / solve(spec).result()["solve_s"] + alone_s / float(twin.stdout.readline()))
-
-
-def be_twin(document: dict[str, Any]) -> None:
-    spec = parse_spec(document)
-    print("ready", flush=True)
-    for _ in sys.stdin:
-        print(solve(spec).result()["solve_s"], flush=True)
+    twin.send("result")
+    return float(alone_s / solve(spec).result()["solve_s"] + alone_s / twin.reply()["solve_s"])
 
 
 def row(name: str, arguments: argparse.Namespace) -> list[object]:
     solver = {"target_exploitability_pct": SUITE[name], "device": "cpu"}
     document = spec_document(name, arguments.data) | {"solver": solver}
-    spec, command = parse_spec(document), [sys.executable, "-m", "benchmarks.threads", "--twin"]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=ROOT
-    ) as twin:
-        assert twin.stdin and twin.stdout
-        print(json.dumps(document), file=twin.stdin, flush=True)
-        twin.stdout.readline()
+    spec = parse_spec(document)
+    with solver_process(document) as twin:
         threads, processes, until = [], [], time.perf_counter() + ENOUGH_S
         stolen = StolenTime()
         while len(threads) < FEWEST_ROUNDS or time.perf_counter() < until:
@@ -65,13 +49,9 @@ def row(name: str, arguments: argparse.Namespace) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=SUITE, default=SHARED_OUT)
-    parser.add_argument("--twin", action="store_true", help=argparse.SUPPRESS)
     add_data_option(parser)
     arguments = parser.parse_args()
     warm_up()
-    if arguments.twin:
-        be_twin(json.loads(sys.stdin.readline()))
-        return
     rows = [row(name, arguments) for name in arguments.only]
     header = ["Endgame", "Rounds", "Two threads, median", "Quartiles", "Two processes", "Stolen"]
     print(markdown_table(header, rows))

@@ -3,11 +3,12 @@
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
 Threads = int | Callable[[], int]  # a function is asked again between chunks of work
+Helper = Future[None]
 Result = TypeVar("Result")
 
 
@@ -15,14 +16,14 @@ def thread_count(threads: Threads) -> int:
     return max(1, threads if isinstance(threads, int) else threads())
 
 
-def together(work: Callable[[int], None], threads: int) -> None:
-    """Call `work(0)` here and `work(1)` onwards beside it. Those that start too late are left out."""
-    helpers = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
-    try:
-        work(0)
-    finally:
-        errors = [helper.exception() for helper in helpers if not helper.cancel()]
-    for error in filter(None, errors):
+def start_helpers(work: Callable[[int], None], threads: int) -> list[Helper]:
+    """Call `work(1)` onwards beside this thread, which counts as 0."""
+    return [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
+
+
+def finish(helpers: list[Helper]) -> None:
+    """Wait for those that have started, and leave out the rest."""
+    for error in filter(None, [helper.exception() for helper in helpers if not helper.cancel()]):
         raise error
 
 
@@ -43,7 +44,11 @@ def in_order(
                     use(made.pop(used))
                     used += 1
 
-    together(work, min(threads, count))
+    helpers = start_helpers(work, min(threads, count))
+    try:
+        work(0)
+    finally:
+        finish(helpers)
 
 
 def each(make: Callable[[int], Result], count: int, threads: int) -> list[Result]:

@@ -7,7 +7,7 @@ from poker.arrays import Floats, Singles
 from poker.symmetry import representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
-from solvers.dcfr.iterate import Course, iterate
+from solvers.dcfr.crew import Crew
 from solvers.dcfr.layout import Layout
 from solvers.dcfr.plan import ROWS, TILE
 from solvers.dcfr.state import BATCH, REACH, Cards, Side, Step, aligned_empty, aligned_zeros
@@ -17,7 +17,6 @@ from solvers.dcfr.workspace import Workspace
 from solvers.holdem.game import HoldemGame
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
-from solvers.threads import together
 
 _LIGHTEST = 1e-12  # a lighter hand is solved as if it had this share of the range
 _FLOOR = 1e-6  # of a hand's belief: see `Side.floor`
@@ -36,6 +35,7 @@ class Engine:
         self._sides = self._side(OOP), self._side(IP)
         self._cards = _cards(layout, game.largest_payoff)
         self._workspace = Workspace(layout)
+        self._crew: Crew | None = None
         self._is_new = True
 
     def update(self, schedule: Singles, threads: int = 1, first_player: int = OOP) -> None:
@@ -45,7 +45,7 @@ class Engine:
     def estimate_exploitability_pct(self, threads: int = 1, after: Singles = _MEASURE[:0]) -> float:
         """Of the average, in float32 and ignoring locks: it only says when to ask for the certificate.
 
-        The whole iterations in `after` are run first, which saves waking the threads twice.
+        The whole iterations in `after` are run first, which saves a call.
         """
         self._run(np.concatenate((after, _MEASURE)), OOP, len(after), threads)
         best = sum(float(self.root_values(player) @ self._endgame.weights[player]) for player in (OOP, IP))
@@ -63,22 +63,33 @@ class Engine:
     def profile(self, compact: bool, *, copy: bool = False) -> Profile:
         """The average. Unless it is a `copy`, later updates change it."""
         assert not self._is_new
+        self._disband()  # the certificate wants the cores
         oop, ip = (np.array(side.average, copy=copy) for side in self._sides)
         return average_profile(self.layout, (oop, ip), compact)
 
     def _run(self, schedule: Singles, first_player: int, updates: int, threads: int) -> None:
-        layout, endgame = self.layout, self._endgame
-        if layout.blocks == 1:  # too little work to share
+        if not len(schedule):
+            return
+        if self.layout.blocks == 1:  # too little work to share
             threads = 1
+        if self._crew is None or not self._crew.can_run(len(schedule), threads):
+            self._disband()
+            self._crew = self._new_crew(len(schedule), threads)
+        self._crew.run(schedule, first_player, updates)
+        self._is_new = False
+
+    def _new_crew(self, rows: int, threads: int) -> Crew:
+        layout, endgame = self.layout, self._endgame
         # A turn's trunk is small, and done sooner than its data could cross to another core.
         parts = 1 if endgame.is_turn or endgame.locks else threads
         board = new_board(threads, parts, 1 + (layout.blocks - 1) * len(layout.runouts))
-        course, benches = (
-            Course(schedule, first_player, updates, self._is_new),
-            self._workspace.benches(threads),
-        )
-        together(lambda thread: iterate(self._sides, self._cards, course, board, benches[thread]), threads)
-        self._is_new &= not len(schedule)
+        benches = self._workspace.benches(threads)[:threads]
+        return Crew(self._sides, self._cards, board, benches, rows, self._is_new)
+
+    def _disband(self) -> None:
+        if self._crew is not None:
+            self._crew.disband()
+            self._crew = None
 
     def _side(self, player: int) -> Side:
         layout, endgame = self.layout, self._endgame

@@ -5,13 +5,11 @@ regrets goes down. In the blocks', the other player meets that reach. No task's 
 does it, so neither does the result.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from poker.arrays import Singles
 from poker.jit import jit_with
 from solvers.dcfr.ascend import ascend
+from solvers.dcfr.course import MEASURE, PAUSE, Course
 from solvers.dcfr.descend import descend
 from solvers.dcfr.machine import FLUSH_DENORMALS, swap_float_mode
 from solvers.dcfr.plan import TILE
@@ -22,76 +20,70 @@ from solvers.dcfr.suits import level_lanes, level_ports
 from solvers.dcfr.sweep import sweep
 from solvers.dcfr.tasks import Board, claim, report, wait
 
-_MODULES = ("ascend", "descend", "machine", "plan", "pooling", "simd", "state", "suits", "sweep", "tasks")
+_MODULES = "ascend course descend machine plan pooling simd state suits sweep tasks ../holdem/ranking"
 
 
-class Course(NamedTuple):
-    """One update for each row of `schedule`, the players in turn."""
-
-    schedule: Singles
-    first_player: int
-    updates: int  # the rows past this many only measure
-    is_first: bool  # the blocks' tables are yet to be cleared
-
-
-@jit_with(*(f"{module}.py" for module in _MODULES), "../holdem/ranking.py", allocates=False)
-def iterate(sides: tuple[Side, Side], cards: Cards, course: Course, board: Board, bench: Bench) -> None:
-    mode, due = swap_float_mode(np.uint32(FLUSH_DENORMALS)), 0
-    for update in range(len(course.schedule) + 1):
-        due += len(board.parts)
-        report(board, _trunk_stage(sides, cards, course, update, board, bench))
-        player = (course.first_player + update) % 2
-        clear_sums(bench.sums[player, bench.thread][: len(sides[player].value)])
-        if not wait(board, bench.thread, due) or update == len(course.schedule):
+@jit_with(*(f"{module}.py" for module in _MODULES.split()), allocates=False)
+def iterate(
+    sides: tuple[Side, Side], cards: Cards, course: Course, board: Board, row: int, bench: Bench
+) -> None:
+    """From the pause at `row`. Thread 0 ends it, and returns at the next; the others go on through them."""
+    mode, tasks = swap_float_mode(np.uint32(FLUSH_DENORMALS)), len(board.parts) + len(board.blocks)
+    if bench.thread == 0:  # a pause counts as a stage of blocks
+        report(board, len(board.blocks))
+    while wait(board, bench.thread, row * tasks + len(board.blocks), course.kind[row] == PAUSE):
+        row += 1
+        report(board, _trunk_stage(sides, cards, course, row, board, bench))
+        player, is_pause = course.player[row], course.kind[row] == PAUSE
+        if not is_pause:
+            clear_sums(bench.sums[player, bench.thread][: len(sides[player].value)])
+        if not wait(board, bench.thread, row * tasks, False) or (is_pause and bench.thread == 0):
             break
-        due += len(board.blocks)
-        report(board, _block_stage(sides, cards, course, update, board, bench))
-        if not wait(board, bench.thread, due):
-            break
+        if not is_pause:
+            report(board, _block_stage(sides, cards, course, row, board, bench))
     swap_float_mode(mode)
 
 
 @spliced
 def _trunk_stage(
-    sides: tuple[Side, Side], cards: Cards, course: Course, update: int, board: Board, bench: Bench
+    sides: tuple[Side, Side], cards: Cards, course: Course, row: int, board: Board, bench: Bench
 ) -> int:
     """End the previous update and begin this one. Returns the number of tasks that this thread did."""
-    player, parts, finished = (course.first_player + update) % 2, len(board.parts), 0
-    mine, other = sides[player], sides[1 - player]
+    player, previous, parts, finished = course.player[row], course.player[row - 1], len(board.parts), 0
     for turn in range(parts):
-        part = claim(board.parts, update + 1, bench.thread, len(board.joined), turn)
+        part = claim(board.parts, row, bench.thread, len(board.joined), turn)
         if part < 0:
             continue
-        if update > 0:
+        if course.kind[row - 1] != PAUSE:
+            side, job = sides[previous], Job(0, 0, part, parts, course.kind[row - 1] == MEASURE)
             if bench.sums.size:
-                gather(other, bench.sums[1 - player], board.joined, update)
-                level_ports(other)
-            job, step = Job(0, 0, part, parts, update > course.updates), _step(course.schedule, update - 1)
-            ascend(other, job, step, bench.trunk, cards.chance[0], bench.sums[0, 0][:0])
+                gather(side, bench.sums[previous], board.joined, row - 1)
+                level_ports(side)
+            ascend(side, job, _step(course, row - 1), bench.trunk, cards.chance[0], bench.sums[0, 0][:0])
             if not job.measuring:
-                _restore_locks(other)
-        if update < len(course.schedule):
-            job, step = Job(0, 0, part, parts, update >= course.updates), _step(course.schedule, update)
-            descend(mine.plan, other, job, step, bench.trunk)
+                _restore_locks(side)
+        if course.kind[row] != PAUSE:
+            job = Job(0, 0, part, parts, course.kind[row] == MEASURE)
+            descend(sides[player].plan, sides[1 - player], job, _step(course, row), bench.trunk)
         finished += 1
     return finished
 
 
 @spliced
 def _block_stage(
-    sides: tuple[Side, Side], cards: Cards, course: Course, update: int, board: Board, bench: Bench
+    sides: tuple[Side, Side], cards: Cards, course: Course, row: int, board: Board, bench: Bench
 ) -> int:
     """Task 0 sweeps the trunk; each of the others takes one block in one runout."""
-    player, step, finished = (course.first_player + update) % 2, _step(course.schedule, update), 0
+    player, step, finished = int(course.player[row]), _step(course, row), 0
     mine, other = sides[player], sides[1 - player]
     scratch, sums = bench.blocks, bench.sums[player, bench.thread]
     for turn in range(len(board.blocks)):
-        task = claim(board.blocks, update + 1, bench.thread, len(board.joined), turn)
+        task = claim(board.blocks, row, bench.thread, len(board.joined), turn)
         if task < 0:
             continue
         if len(sums) and not finished:
             choose_shifts(other, cards.headroom, scratch)
-            board.joined[bench.thread, 0] = update + 1
+            board.joined[bench.thread, 0] = row
         if task == 0:
             sweep(mine.plan, 0, cards, 0, player, bench.trunk)
             level_lanes(mine, bench.trunk)
@@ -99,8 +91,8 @@ def _block_stage(
                 _reclaim_reach(mine)
         else:
             block, runout = divmod(task - 1, len(cards.chance) - 1)
-            job = Job(block + 1, runout, 0, 1, update >= course.updates)
-            if course.is_first and update == 0:
+            job = Job(block + 1, runout, 0, 1, course.kind[row] == MEASURE)
+            if course.is_first and row == 1:
                 _clear(mine, job)
                 _clear(other, job)
             descend(mine.plan, other, job, step, scratch)
@@ -111,9 +103,9 @@ def _block_stage(
 
 
 @inlined
-def _step(schedule: Singles, update: int) -> Step:
-    row = schedule[update]
-    return Step(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
+def _step(course: Course, row: int) -> Step:
+    step = course.steps[row]
+    return Step(step[0], step[1], step[2], step[3], step[4], step[5], step[6])
 
 
 @kernel

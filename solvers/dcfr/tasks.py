@@ -17,13 +17,14 @@ from solvers.dcfr.machine import fetch_add, observe, replace, yield_thread
 from solvers.dcfr.state import inlined
 
 _LINE = 16  # counters this far apart share no cache line
-_SPINS, _COURTESY, _PATIENCE = 20_000, 30_000, 1_000_000  # looks at a counter
+_SPINS, _COURTESY = 20_000, 30_000  # looks at a counter
+_PATIENCE, _PATIENCE_IN_A_PAUSE = 1_000_000, 40_000
 
 
 class Board(NamedTuple):
-    """What the threads of one run tell each other. Stages are numbered from 1."""
+    """What the threads tell each other. Stages are numbered from 1."""
 
-    done: NDArray[np.int64]  # [0]: tasks finished, in all stages
+    done: NDArray[np.int64]  # [0]: tasks finished, in all stages; [1]: set once the helpers are to leave
     parts: NDArray[np.int64]  # [part of the trunk]: its latest claim, as stage · threads + thread
     blocks: NDArray[np.int64]  # [task], likewise
     joined: NDArray[np.int64]  # [thread, 0]: the latest stage in which it pooled values
@@ -33,7 +34,7 @@ def new_board(threads: int, parts: int, blocks: int) -> Board:
     start = _LINE * (threads + 2) + parts
     counters = np.zeros(start + blocks, np.int64)
     joined = counters[_LINE : _LINE * (threads + 1)].reshape(threads, _LINE)
-    return Board(counters[:1], counters[start - _LINE - parts : start - _LINE], counters[start:], joined)
+    return Board(counters[:2], counters[start - _LINE - parts : start - _LINE], counters[start:], joined)
 
 
 @inlined
@@ -66,13 +67,17 @@ def report(board: Board, finished: int) -> None:
 
 
 @inlined
-def wait(board: Board, thread: int, due: int) -> bool:
+def wait(board: Board, thread: int, due: int, in_pause: bool) -> bool:
     """Until `due` tasks have been done in all. False if the thread is to leave."""
-    spins = 0
+    spins, patience = 0, _PATIENCE_IN_A_PAUSE if in_pause else _PATIENCE
     while observe(board.done, 0) < due:
         spins += 1
         if spins > _SPINS:  # the thread that we wait for may need this core
             yield_thread()
-        if thread and spins > _PATIENCE:  # thread 0 may have been interrupted before it began
+        if thread and (spins > patience or observe(board.done, 1)):  # thread 0 may never come back
             return False
     return True
+
+
+def dismiss(board: Board) -> None:
+    board.done[1] = 1

@@ -2,6 +2,22 @@ from poker.endgame import Endgame
 from poker.spec import parse_spec
 from solvers.holdem.game import HoldemGame
 from solvers.run import solve
+from tests.reference import spec_of
+
+WIDE_RIVER = {**spec_of("river-typical"), "stacks": 20_000, "bet_abstraction": "wide"}
+NARROW_TURN = {
+    "board": "Kh 7h 2c 9s",
+    "pot": 100,
+    "stacks": 400,
+    "beliefs": {"oop": "AKs,KQs,QJs", "ip": "KJs,77,55,AQo"},
+}
+DEEP_TURN = {
+    **NARROW_TURN,
+    "stacks": 10**8,
+    "bet_abstraction": {"bets": ["50%", "allin"], "raises": ["allin"]},
+}
+LOCKED_RIVER = {**WIDE_RIVER, "locks": [{"line": "x", "strategy": {"x": 1}}]}
+LOCKED_TURN = {**NARROW_TURN, "locks": [{"line": "x x 3d", "strategy": {"x": 1}}]}
 
 
 def solved(spec, threads=1, **solver):

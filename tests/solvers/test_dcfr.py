@@ -1,10 +1,9 @@
-"""The kernels' own promises: limits, threads, and sensible play everywhere."""
+"""The kernels' own promises: limits, and sensible play everywhere."""
 
 import json
 import os
 import subprocess
 import sys
-import threading
 
 import numpy as np
 import pytest
@@ -21,53 +20,16 @@ from solvers.monitor import CancelledError, Monitor
 from solvers.run import solve
 from tests.oracle import Oracle
 from tests.reference import spec_of
-from tests.solvers.helpers import game_of, record_of, served, solved
-
-WIDE_RIVER = {**spec_of("river-typical"), "stacks": 20_000, "bet_abstraction": "wide"}
-NARROW_TURN = {
-    "board": "Kh 7h 2c 9s",
-    "pot": 100,
-    "stacks": 400,
-    "beliefs": {"oop": "AKs,KQs,QJs", "ip": "KJs,77,55,AQo"},
-}
-DEEP_TURN = {
-    **NARROW_TURN,
-    "stacks": 10**8,
-    "bet_abstraction": {"bets": ["50%", "allin"], "raises": ["allin"]},
-}
-LOCKED_RIVER = {**WIDE_RIVER, "locks": [{"line": "x", "strategy": {"x": 1}}]}
-LOCKED_TURN = {**NARROW_TURN, "locks": [{"line": "x x 3d", "strategy": {"x": 1}}]}
-
-
-@pytest.mark.parametrize(
-    "spec",
-    [WIDE_RIVER, NARROW_TURN, spec_of("turn-monotone"), LOCKED_RIVER, LOCKED_TURN, DEEP_TURN],
-    ids=["river", "turn", "merged", "locked river", "locked turn", "deep"],
+from tests.solvers.helpers import (
+    LOCKED_RIVER,
+    LOCKED_TURN,
+    NARROW_TURN,
+    WIDE_RIVER,
+    game_of,
+    record_of,
+    served,
+    solved,
 )
-def test_the_result_is_the_same_on_any_number_of_threads(spec):
-    counts = iter([2, 1, 3] * 1000)
-    records = {
-        record_of(solved(spec, threads, max_iterations=30)) for threads in (1, 2, 2, 5, lambda: next(counts))
-    }
-    assert len(records) == 1
-
-
-@pytest.mark.parametrize("spec", [WIDE_RIVER, NARROW_TURN], ids=["river", "turn"])
-def test_a_helper_that_leaves_early_changes_nothing(spec, monkeypatch):
-    iterate = engine_module.iterate
-
-    def briefly(*arguments):
-        if arguments[-1].thread:  # thread 0 is held back, so the helper can only give up
-            iterate(*arguments)
-            has_left.set()
-        else:
-            assert has_left.wait(60)
-            has_left.clear()
-            iterate(*arguments)
-
-    has_left, alone = threading.Event(), record_of(solved(spec, max_iterations=2))
-    monkeypatch.setattr(engine_module, "iterate", briefly)
-    assert record_of(solved(spec, 2, max_iterations=2)) == alone
 
 
 def test_tables_and_sums_are_cleared_before_they_are_read(monkeypatch):

@@ -1,0 +1,36 @@
+"""The updates that the threads work through, written down a run at a time.
+
+A pause stands before and after each run. In it thread 0 is back in Python, and the others wait for more.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poker.arrays import Singles
+from solvers.dcfr.state import Step
+
+PAUSE, UPDATE, MEASURE = range(3)
+
+
+class Course(NamedTuple):
+    steps: Singles  # [row, field of `Step`]
+    kind: NDArray[np.int64]  # [row]
+    player: NDArray[np.int64]  # [row]
+    is_first: bool  # the blocks' tables are to be cleared in row 1
+
+
+def empty_course(rows: int, is_first: bool) -> Course:
+    kind, player = np.zeros((2, rows), np.int64)
+    return Course(np.empty((rows, len(Step._fields)), np.float32), kind, player, is_first)
+
+
+def write_run(course: Course, pause: int, schedule: Singles, first_player: int, updates: int) -> None:
+    """After the row `pause`, `schedule` for the players in turn. Its rows past `updates` only measure."""
+    start, stop = pause + 1, pause + 1 + len(schedule)
+    course.steps[start:stop] = schedule
+    course.kind[start : start + updates] = UPDATE
+    course.kind[start + updates : stop] = MEASURE
+    course.player[start:stop:2] = first_player
+    course.player[start + 1 : stop : 2] = 1 - first_player

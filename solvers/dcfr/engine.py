@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from poker.arrays import Floats, Singles
+from poker.jit import jit
 from poker.symmetry import representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
@@ -48,7 +49,8 @@ class Engine:
         The whole iterations in `after` are run first, which saves a call.
         """
         self._run(np.concatenate((after, _MEASURE)), OOP, len(after), threads)
-        best = sum(float(self.root_values(player) @ self._endgame.weights[player]) for player in (OOP, IP))
+        values, weights = (self._sides[OOP].value, self._sides[IP].value), self._endgame.weights
+        best = sum(_weighted(values[me], weights[me]) / self._scales[1 - me] for me in (OOP, IP))
         return max(50 * (best - 1), 0.0)
 
     def root_values(self, player: int) -> Floats:
@@ -122,6 +124,15 @@ class Engine:
                 places.append(entry_places(street, runout or 0, rows, hands))
                 weights.append(fixed[rows, hands] * REACH)
         return np.concatenate(places), np.concatenate(weights, dtype=np.float32)
+
+
+@jit
+def _weighted(values: Singles, weights: Floats) -> float:
+    """One call, where NumPy would take three that each cost more than the sum."""
+    total = 0.0
+    for hand, weight in enumerate(weights):
+        total += weight * values[hand]
+    return total
 
 
 def _cards(layout: Layout, largest_payoff: float) -> Cards:

@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from poker.arrays import Floats, Singles
 from poker.jit import jit
-from poker.symmetry import representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
 from solvers.dcfr.crew import Crew
@@ -110,8 +109,9 @@ class Engine:
     def _copies(self, player: int) -> tuple[NDArray[np.uint16], Singles]:
         if not self._endgame.is_turn or len(self.layout.group) == 1:
             return _NO_COPIES
-        original = representatives(self._endgame.hands[player], self.layout.group)
-        hands = np.flatnonzero(original != np.arange(len(original)))
+        columns = np.arange(len(self._endgame.hands[player]))
+        original = np.minimum(self.layout.images[player].min(axis=0), columns)
+        hands = np.flatnonzero(original != columns)
         alike = np.maximum(np.bincount(original), 1).astype(np.float32)
         return np.column_stack((hands, original[hands])).astype(np.uint16), alike
 
@@ -137,7 +137,6 @@ def _weighted(values: Singles, weights: Floats) -> float:
 
 def _cards(layout: Layout, largest_payoff: float) -> Cards:
     endgame, runouts = layout.evaluator.endgame, layout.runouts
-    indices = [None if endgame.is_turn else 0, *runouts.solved.tolist()]
-    hands, tiers, counts = layout.evaluator.rank_together(indices)
+    hands, tiers, counts = layout.evaluator.rankings(runouts)
     chance = np.array([1.0, *np.bincount(runouts.runout) * endgame.river_chance], np.float32)
     return Cards(hands * np.uint16(BATCH), tiers, counts, chance, _HEADROOM * largest_payoff)

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from poker.symmetry import symmetries
+from poker.arrays import Ints
+from poker.symmetry import image_columns, symmetries
 from poker.tree import IP, OOP
 from solvers.dcfr import blocks
 from solvers.dcfr.plan import ENTRIES, LANES, ROWS, TILE, plan_for
@@ -57,6 +58,16 @@ class Layout:
     def places(self, player: int, on_river: bool) -> NDArray[np.int64]:
         """Where a street's rows stand in the tiled tables."""
         return self._places[on_river][player]
+
+    @cached_property
+    def images(self) -> list[Ints]:
+        """For each player, [renaming, column]: where the hand stands after each but the identity."""
+        return [
+            image_columns(hands, self.group[1:])
+            if len(self.group) > 1
+            else np.zeros((0, len(hands)), np.int32)
+            for hands in self.evaluator.endgame.hands
+        ]
 
     @cached_property
     def _places(self) -> list[list[NDArray[np.int64]]]:

@@ -1,13 +1,25 @@
 """Between the kernels' tiled tables and a profile's plain ones."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from poker.arrays import Array, Ints, Singles
+from poker.arrays import Array, Flags, Ints, Singles
 from poker.jit import jit, jit_with
 from solvers.dcfr.plan import ROWS, TILE, Plan
 
 _START, _TO_NEXT_TILE, _TO_NEXT_RUNOUT = range(3)  # columns of `places`
+
+
+class Street(NamedTuple):
+    """One player's rows on one street. Its renamings of the suits leave out the identity."""
+
+    tiled: Singles
+    places: NDArray[np.int64]
+    sizes: Ints  # [decision]: its number of rows
+    images: Ints  # [renaming, column]: where the hand stands once renamed
+    holds: Flags  # [runout, renaming]: whether it leaves the river card as it is
 
 
 @jit_with("plan.py")
@@ -32,44 +44,58 @@ def entry_places(places: NDArray[np.int64], runout: int, rows: Array, hands: Arr
 
 
 @jit_with("plan.py")
-def plain_table(
-    tiled: Singles, places: NDArray[np.int64], runout: int, hands: int, representative: Ints
-) -> Singles:
-    """`representative` is empty where no two hands are alike."""
-    table = np.empty((len(places), hands), np.float32)
-    for row, place in enumerate(places):
+def plain_tables(street: Street, start: int, stop: int) -> Singles:
+    """[runout, row, hand], for a range of runouts."""
+    tables = np.empty((stop - start, len(street.places), street.images.shape[1]), np.float32)
+    for runout in range(start, stop):
+        _read(street, runout, tables[runout - start])
+    return tables
+
+
+@jit_with("plan.py")
+def compact_tables(street: Street, start: int, stop: int) -> NDArray[np.uint16]:
+    table = np.empty((len(street.places), street.images.shape[1]), np.float32)
+    tables = np.empty((stop - start, len(table), table.shape[1]), np.uint16)
+    for runout in range(start, stop):
+        _read(street, runout, table)
+        _quantise(table, street.sizes, tables[runout - start])
+    return tables
+
+
+@jit_with("plan.py")
+def _read(street: Street, runout: int, table: Singles) -> None:
+    tiled, hands = street.tiled, table.shape[1]
+    for row, place in enumerate(street.places):
         first = place[_START] + runout * place[_TO_NEXT_RUNOUT]
         for start in range(0, hands, TILE):
             source = np.uint64(first + start // TILE * place[_TO_NEXT_TILE])
             for hand in range(np.uint64(min(TILE, hands - start))):
                 table[row, np.uint64(start) + hand] = tiled[source + hand]
-    if len(representative):
-        _pool_alike(table, representative)
-    return table
-
-
-@jit_with("plan.py")
-def compact_table(
-    tiled: Singles, places: NDArray[np.int64], runout: int, hands: int, representative: Ints, sizes: Ints
-) -> NDArray[np.uint16]:
-    return quantise(plain_table(tiled, places, runout, hands, representative), sizes)
+    if len(street.images):
+        _pool_alike(table, street.images, street.holds[runout])
 
 
 @jit
-def _pool_alike(table: Singles, representative: Ints) -> None:
+def _pool_alike(table: Singles, images: Ints, holds: Flags) -> None:
     """Give hands that differ only by suit the sum of their plans. By convexity it is no more exploitable."""
+    copies, count = np.empty((table.shape[1], 2), np.uint32), 0
+    for hand in range(table.shape[1]):
+        original = hand
+        for renaming in range(len(holds)):
+            if holds[renaming]:
+                original = min(original, images[renaming, hand])
+        copies[count, 0], copies[count, 1] = hand, original
+        count += original != hand
     for row in table:
-        for hand in range(len(row)):
-            if hand != representative[hand]:
-                row[np.uint32(representative[hand])] += row[hand]
-        for hand in range(len(row)):
-            row[hand] = row[np.uint32(representative[hand])]
+        for copy in range(count):
+            row[copies[copy, 1]] += row[copies[copy, 0]]
+        for copy in range(count):
+            row[copies[copy, 0]] = row[copies[copy, 1]]
 
 
 @jit
-def quantise(table: Singles, sizes: Ints) -> NDArray[np.uint16]:
-    """Each decision's probabilities in 65,535ths; `sizes` are the decisions' row counts."""
-    out = np.empty(table.shape, np.uint16)
+def _quantise(table: Singles, sizes: Ints, out: NDArray[np.uint16]) -> None:
+    """Each decision's probabilities in 65,535ths."""
     scale = np.empty(table.shape[1], np.float32)
     start = 0
     for size in sizes:
@@ -83,4 +109,3 @@ def quantise(table: Singles, sizes: Ints) -> NDArray[np.uint16]:
             for hand in range(len(scale)):
                 out[row, hand] = np.int32(table[row, hand] * scale[hand] + np.float32(0.5))
         start += size
-    return out

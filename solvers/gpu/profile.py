@@ -7,7 +7,7 @@ from poker.endgame import Endgame
 from poker.symmetry import CARD_IMAGES, image_columns, representatives
 from solvers.holdem.flat import street_indices
 from solvers.holdem.locks import lock_table
-from solvers.holdem.profile import Profile
+from solvers.holdem.profile import Profile, one_by_one
 from solvers.holdem.runouts import Runouts
 
 
@@ -35,7 +35,8 @@ def profile_from(endgame: Endgame, averages: tuple[Singles, Singles], group: lis
         return total
 
     turn = table(0, None), table(1, None)
-    return Profile(runouts, turn, lambda player, runout: table(player, int(runouts.solved[runout])))
+    rivers = one_by_one(lambda player, runout: table(player, int(runouts.solved[runout])))
+    return Profile(runouts, turn, rivers)
 
 
 def _keeps(endgame: Endgame, renaming: int, index: int) -> bool:

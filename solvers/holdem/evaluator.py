@@ -1,19 +1,19 @@
 """A profile's values in float64, over both streets: the certificate, and the turn's EVs."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from poker.arrays import Array, Floats, Ints
+from poker.arrays import Array, Flags, Floats, Ints
 from poker.endgame import Endgame
 from poker.symmetry import image_columns
 from poker.tree import DEAL, DECISION, IP, OOP
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
 from solvers.holdem.ranking import Ranking, Rankings, rank
-from solvers.holdem.rivers import Rivers, runout_values
+from solvers.holdem.rivers import Rivers, batches, runout_values
+from solvers.holdem.runouts import Runouts
 from solvers.holdem.walk import (
     NO_DEALS,
     NO_LOCKS,
@@ -42,21 +42,20 @@ class Evaluator:
         self.endgame = endgame
         self.shape = shape_of(endgame)
         self._rankings: dict[int | None, Ranking] = {}
+        self._stacked: dict[tuple[int | None, ...], Rankings] = {}
 
     def ranking(self, river_index: int | None) -> Ranking:
+        """Before the river card, at index None, all hands form one tier."""
         if river_index not in self._rankings:
-            self.rank_together([river_index])
+            self._rank((river_index,))
         return self._rankings[river_index]
 
-    def rank_together(self, river_indices: Sequence[int | None]) -> Rankings:
-        """Quicker than one at a time. Before the river card, at index None, all hands form one tier."""
-        endgame = self.endgame
-        strengths = endgame.strength_on([endgame.rivers[index or 0] for index in river_indices])
-        if None in river_indices:
-            strengths[river_indices.index(None)] = 1
-        rankings = rank(endgame.hands, strengths)
-        self._rankings |= {index: rankings.one(at) for at, index in enumerate(river_indices)}
-        return rankings
+    def rankings(self, runouts: Runouts) -> Rankings:
+        """The first street's, then each runout's."""
+        indices = (None if self.endgame.is_turn else 0, *runouts.solved.tolist())
+        if indices not in self._stacked:
+            self._stacked[indices] = self._rank(indices)
+        return self._stacked[indices]
 
     def decisions(self, player: int, on_river: bool) -> Ints:
         """A player's decisions on a street, in the order of their rows."""
@@ -85,6 +84,15 @@ class Evaluator:
             return self._evaluate_turn(profile, threads)
         return self._evaluate_river(profile, threads)
 
+    def _rank(self, river_indices: tuple[int | None, ...]) -> Rankings:
+        endgame, first = self.endgame, river_indices[0]
+        strengths = endgame.strength_on([endgame.rivers[index or 0] for index in river_indices])
+        if first is None:
+            strengths[0] = 1
+        rankings = rank(endgame.hands, strengths)
+        self._rankings[first] = rankings.one(0)
+        return rankings
+
     def _evaluate_river(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:
         plays = each(lambda player: self.play(player, 0, profile.river(player, 0)), 2, threads)
         ranking = self.ranking(0)
@@ -104,7 +112,9 @@ class Evaluator:
         oop, ip = (turn(player, NO_DEALS).turn.reach[notes[player].slot[deals]] for player in (OOP, IP))
         sizes = self.sizes(OOP, True), self.sizes(IP, True)
         first_oop, first_ip = endgame.rows.numbers.turn.tolist()
-        rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, (first_oop, first_ip), columns)
+        runouts = profile.runouts
+        cards = self.rankings(runouts), runouts.runout, runouts.renaming, columns
+        rivers = Rivers(self.shape, deals + 1, (oop, ip), sizes, (first_oop, first_ip), *cards)
         total, split = self._sum_over_cards(profile, rivers, threads), len(endgame.hands[OOP])
         oop, ip = (part * endgame.river_chance for part in (total[..., :split], total[..., split:]))
         return turn(OOP, oop), turn(IP, ip)
@@ -117,21 +127,29 @@ class Evaluator:
         return Evaluation(values[0], notes)
 
     def _sum_over_cards(self, profile: Profile, rivers: Rivers, threads: int) -> Floats:
-        runouts, indices = profile.runouts, profile.runouts.solved.tolist()
         total = np.zeros((len(rivers.roots), 2, sum(map(len, self.endgame.hands))))
+        shares = batches(len(profile.runouts), self.endgame)
 
-        def values(runout: int) -> Floats:
-            index, tables = indices[runout], (profile.river(OOP, runout), profile.river(IP, runout))
-            locked = NO_LOCKS, NO_LOCKS
-            if self.endgame.locks:
-                locked = self.play(OOP, index, tables[OOP]).locked, self.play(IP, index, tables[IP]).locked
-            if tables[OOP].dtype == np.float32:  # one type fewer to compile for
-                tables = tables[OOP].astype(np.float64), tables[IP].astype(np.float64)
-            renamings = runouts.renaming[runouts.runout == runout]
-            return runout_values(rivers, self.ranking(index), tables, locked, renamings)
+        def values(share: int) -> Floats:
+            batch = shares[share]
+            oop, ip = profile.rivers(OOP, batch), profile.rivers(IP, batch)
+            indices = profile.runouts.solved[batch.start : batch.stop]
+            locked = self._locked(OOP, indices, oop), self._locked(IP, indices, ip)
+            if oop.dtype == np.float32:  # one type fewer to compile for
+                oop, ip = oop.astype(np.float64), ip.astype(np.float64)
+            return runout_values(rivers, batch.start, (oop, ip), locked)
 
-        in_order(values, total.__iadd__, len(runouts), threads)
+        in_order(values, total.__iadd__, len(shares), threads)
         return total
+
+    def _locked(self, player: int, river_indices: Ints, tables: Array) -> Flags:
+        if not self.endgame.locks:
+            return np.zeros((len(tables), 0, 0), np.bool_)
+        locked = np.zeros(tables.shape, np.bool_)
+        for at, index in enumerate(river_indices.tolist()):
+            if len(fixed := self.play(player, index, tables[at]).locked):
+                locked[at] = fixed
+        return locked
 
     def _symmetric_columns(self, profile: Profile) -> tuple[Ints, Ints]:
         """For each player, [renaming, column]: where the hand stands once renamed.

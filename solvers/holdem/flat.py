@@ -8,7 +8,7 @@ from poker.symmetry import image_columns
 from poker.tree import IP, OOP
 from solvers.game import Behaviours
 from solvers.holdem.evaluator import Evaluator
-from solvers.holdem.profile import Profile
+from solvers.holdem.profile import Profile, one_by_one
 from solvers.holdem.runouts import Runouts
 from solvers.treeplex import Treeplex
 
@@ -43,7 +43,8 @@ def profile_of(endgame: Endgame, behaviours: Behaviours) -> Profile:
         return np.ascontiguousarray(np.maximum(by_hand[:, streets[player][street][1]].T, 0.0), np.float64)
 
     turn = table(OOP, 0), table(IP, 0)
-    return Profile(Runouts.of(endgame, [0]), turn, lambda player, runout: table(player, runout + 1))
+    rivers = one_by_one(lambda player, runout: table(player, runout + 1))
+    return Profile(Runouts.of(endgame, [0]), turn, rivers)
 
 
 def flatten(evaluator: Evaluator, profile: Profile, player: int) -> Floats:

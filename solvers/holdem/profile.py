@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from poker.arrays import Array
 from solvers.holdem.runouts import Runouts
 
@@ -17,4 +19,11 @@ class Profile:
 
     runouts: Runouts
     turn: tuple[Array, Array]  # from row 1, so empty for a river endgame
-    river: Callable[[int, int], Array]  # (player, runout)
+    rivers: Callable[[int, range], Array]  # (player, runouts): their tables, stacked
+
+    def river(self, player: int, runout: int) -> Array:
+        return np.asarray(self.rivers(player, range(runout, runout + 1))[0])
+
+
+def one_by_one(river: Callable[[int, int], Array]) -> Callable[[int, range], Array]:
+    return lambda player, runouts: np.stack([river(player, runout) for runout in runouts])

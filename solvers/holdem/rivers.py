@@ -1,13 +1,17 @@
 """What a turn's rivers are worth at its deals, summed over all the cards."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from poker.arrays import Array, Flags, Floats, Ints
-from poker.jit import jit_with
-from solvers.holdem.ranking import Ranking
+from poker.endgame import Endgame
+from poker.jit import jit, jit_with
+from solvers.holdem.ranking import Ranking, Rankings
 from solvers.holdem.walk import Notes, Play, Shape, probabilities, walk
+
+_BATCH_ENTRIES = 65_536
 
 
 class Rivers(NamedTuple):
@@ -18,36 +22,57 @@ class Rivers(NamedTuple):
     reach: tuple[Floats, Floats]  # [deal, hand]: the player's opponent's
     sizes: tuple[Ints, Ints]  # of the player's decisions, in rows
     base: tuple[int, int]  # the river's first row
+    rankings: Rankings  # the turn's, then the runouts'
+    runout: Ints  # [river index], as in `Runouts`
+    renaming: Ints  # likewise
     columns: tuple[Ints, Ints]  # [renaming, column]: where the hand stands once renamed
+
+
+def batches(runouts: int, endgame: Endgame) -> list[range]:
+    """Small runouts go several to a call, since threads that keep coming back for the GIL gain little.
+
+    The batches shrink, so that threads end together. They fix the order of the sums, and so may not depend
+    on the number of threads.
+    """
+    rows = endgame.rows.numbers.river.tolist()
+    entries = sum(count * len(hands) for count, hands in zip(rows, endgame.hands, strict=True))
+    largest, ranges, start = max(_BATCH_ENTRIES // max(entries, 1), 1), [], 0
+    while start < runouts:
+        ranges.append(range(start, start + min(largest, math.ceil((runouts - start) / 4))))
+        start = ranges[-1].stop
+    return ranges
 
 
 @jit_with("walk.py", "settle.py", "ranking.py")
 def runout_values(
-    rivers: Rivers,
-    ranking: Ranking,
-    tables: tuple[Array, Array],
-    locked: tuple[Flags, Flags],
-    renamings: Ints,
+    rivers: Rivers, start: int, tables: tuple[Array, Array], locked: tuple[Flags, Flags]
 ) -> Floats:
-    """[deal, PLAYED | BEST, OOP's hands then IP's], over the cards that `renamings` take to this runout.
-
-    It is one call, since threads that keep coming back for the GIL gain nothing.
-    """
-    plays = (
-        Play(probabilities(tables[0], rivers.sizes[0]), rivers.base[0], locked[0]),
-        Play(probabilities(tables[1], rivers.sizes[1]), rivers.base[1], locked[1]),
-    )
+    """[deal, PLAYED | BEST, OOP's hands then IP's], over the cards that a batch of runouts stands for."""
     no_deals, none = np.zeros((0, 2, 0)), np.zeros((0, 0))
     no_notes = Notes(np.zeros(0, np.int32), none, none, none)
-    total = np.zeros((len(rivers.roots), 2, tables[0].shape[1] + tables[1].shape[1]))
-    for me in range(2):
-        mine, theirs, reach = plays[me], plays[1 - me], rivers.reach[me]
-        values = walk(rivers.shape, ranking, me, mine, theirs, rivers.roots, reach, no_deals, no_notes)
-        for renaming in renamings:
-            image = rivers.columns[me][renaming]
-            for deal in range(len(total)):
-                for row in range(2):
-                    into, value = total[deal, row, me * tables[0].shape[1] :], values[deal, row]
-                    for hand in range(len(image)):
-                        into[hand] += value[np.uint32(image[hand])]
+    rankings, split = rivers.rankings, tables[0].shape[2]
+    total = np.zeros((len(rivers.roots), 2, split + tables[1].shape[2]))
+    for at in range(len(tables[0])):
+        runout = start + at
+        tiers = rankings.tiers[runout + 1, : rankings.tier_count[runout + 1]]
+        ranking = Ranking(rankings.hands[runout + 1], tiers)
+        plays = (
+            Play(probabilities(tables[0][at], rivers.sizes[0]), rivers.base[0], locked[0][at]),
+            Play(probabilities(tables[1][at], rivers.sizes[1]), rivers.base[1], locked[1][at]),
+        )
+        for me in range(2):
+            mine, theirs, reach = plays[me], plays[1 - me], rivers.reach[me]
+            values = walk(rivers.shape, ranking, me, mine, theirs, rivers.roots, reach, no_deals, no_notes)
+            for card in range(len(rivers.runout)):
+                if rivers.runout[card] == runout:
+                    _add_renamed(values, rivers.columns[me][rivers.renaming[card]], total, me * split)
     return total
+
+
+@jit
+def _add_renamed(values: Floats, image: Ints, total: Floats, first_hand: int) -> None:
+    for deal in range(len(total)):
+        for row in range(2):
+            into, value = total[deal, row, first_hand:], values[deal, row]
+            for hand in range(len(image)):
+                into[hand] += value[np.uint32(image[hand])]

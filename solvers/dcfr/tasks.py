@@ -5,7 +5,7 @@ any that are left. So a task keeps to one core, and its tables to that core's ca
 thread holds nobody up. Task 0 is always left to thread 0, the caller's own.
 
 A task that changes cores can take twice as long. So the last one left waits a moment for the thread that
-had it before.
+had it before. Every few stages it does not, or a lasting imbalance would be paid for in each one.
 """
 
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from solvers.dcfr.state import inlined
 
 _LINE = 16  # counters this far apart share no cache line
 _SPINS, _COURTESY = 20_000, 30_000  # looks at a counter
+_REBALANCE_EVERY = 4  # stages
 _PATIENCE, _PATIENCE_IN_A_PAUSE = 1_000_000, 40_000
 
 
@@ -48,7 +49,7 @@ def claim(claims: NDArray[np.int64], stage: int, thread: int, threads: int, turn
     if latest >= now:
         return -1
     if latest % threads != thread and observe(claims, _in_turn(tasks, thread, threads, turn + 1)) >= now:
-        for _ in range(_COURTESY):
+        for _ in range(_COURTESY if stage % _REBALANCE_EVERY else 0):
             if observe(claims, task) != latest:
                 return -1
     return task if replace(claims, task, latest, now + thread) else -1

@@ -7,6 +7,9 @@ from poker.tree import IP, OOP
 from solvers.dcfr.layout import Layout
 from solvers.dcfr.solver import is_compact
 from solvers.holdem.game import HoldemGame
+from solvers.holdem.rivers import batches
+
+_WALKED_ENTRY = 9  # bytes: a probability in float64, and its share of the walk's own arrays
 
 
 def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
@@ -20,8 +23,9 @@ def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
     hands = np.array(game.size.hands, np.int64)
     one_river, turn = int(numbers.river @ hands), int(numbers.turn @ hands)
     turn_values = int(np.count_nonzero(~endgame.tree.on_river) * hands.sum())
-    entry, certified_entry = (2, 11) if is_compact(game, options) else (4, 20)
-    certificate = certified_entry * one_river + 40 * turn_values
+    entry, batched_entry = (2, 2) if is_compact(game, options) else (4, 12)
+    batch = len(batches(len(layout.runouts), endgame)[0])
+    certificate = (batch * batched_entry + _WALKED_ENTRY) * one_river + 40 * turn_values
     rankings = 36 * len(layout.runouts) * int(hands.max())
     record = entry * (turn + len(layout.runouts) * one_river) + 16 * turn_values
     return 4 * singles + certificate + rankings, record + 40 * len(endgame.tree) + endgame.beliefs.nbytes

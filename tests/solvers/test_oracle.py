@@ -132,6 +132,7 @@ def test_beliefs_that_nearly_always_clash(light):
         ("Ts 3h 2h 5c", {"line": "", "hands": "AA", "strategy": {"x": 1}}),
         ("Ts 3h 2h 5c", {"line": "x x * b10", "strategy": {"c": 1}}),
         ("Ts 3h 2h 5c", {"line": "x x Kd b10", "strategy": {"f": 1}}),
+        ("Ts 3h 2h 5c", {"line": "x x 3d b10", "strategy": {"f": 1}}),
     ],
 )
 def test_locked_games(board, lock):

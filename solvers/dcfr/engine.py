@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from poker.arrays import Floats, Singles
 from poker.jit import jit
+from poker.symmetry import representatives
 from poker.tree import IP, OOP
 from solvers.dcfr.average import average_profile
 from solvers.dcfr.crew import Crew
@@ -84,8 +85,7 @@ class Engine:
         # A turn's trunk is small, and done sooner than its data could cross to another core.
         parts = 1 if endgame.is_turn or endgame.locks else threads
         board = new_board(threads, parts, 1 + (layout.blocks - 1) * len(layout.runouts))
-        benches = self._workspace.benches(threads)[:threads]
-        return Crew(self._sides, self._cards, board, benches, rows, self._is_new)
+        return Crew(self._sides, self._cards, board, self._workspace.benches(threads), rows, self._is_new)
 
     def _disband(self) -> None:
         if self._crew is not None:
@@ -109,9 +109,8 @@ class Engine:
     def _copies(self, player: int) -> tuple[NDArray[np.uint16], Singles]:
         if not self._endgame.is_turn or len(self.layout.group) == 1:
             return _NO_COPIES
-        columns = np.arange(len(self._endgame.hands[player]))
-        original = np.minimum(self.layout.images[player].min(axis=0), columns)
-        hands = np.flatnonzero(original != columns)
+        original = representatives(self._endgame.hands[player], self.layout.group)
+        hands = np.flatnonzero(original != np.arange(len(original)))
         alike = np.maximum(np.bincount(original), 1).astype(np.float32)
         return np.column_stack((hands, original[hands])).astype(np.uint16), alike
 

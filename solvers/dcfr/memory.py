@@ -7,7 +7,7 @@ from poker.tree import IP, OOP
 from solvers.dcfr.layout import Layout
 from solvers.dcfr.solver import is_compact
 from solvers.holdem.game import HoldemGame
-from solvers.holdem.rivers import batches
+from solvers.holdem.rivers import batches, runout_entries
 
 _WALKED_ENTRY = 9  # bytes: a probability in float64, and its share of the walk's own arrays
 
@@ -21,7 +21,7 @@ def kernel_bytes(game: HoldemGame, options: SolverOptions) -> tuple[int, int]:
     )
     singles += sum((*layout.thread_sizes(), *layout.lane_sizes(trunk=True), *layout.lane_sizes(trunk=False)))
     hands = np.array(game.size.hands, np.int64)
-    one_river, turn = int(numbers.river @ hands), int(numbers.turn @ hands)
+    one_river, turn = runout_entries(endgame), int(numbers.turn @ hands)
     turn_values = int(np.count_nonzero(~endgame.tree.on_river) * hands.sum())
     entry, batched_entry = (2, 2) if is_compact(game, options) else (4, 12)
     batch = len(batches(len(layout.runouts), endgame)[0])

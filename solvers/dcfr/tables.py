@@ -78,19 +78,20 @@ def _read(street: Street, runout: int, table: Singles) -> None:
 @jit
 def _pool_alike(table: Singles, images: Ints, holds: Flags) -> None:
     """Give hands that differ only by suit the sum of their plans. By convexity it is no more exploitable."""
-    copies, count = np.empty((table.shape[1], 2), np.uint32), 0
+    copies, originals = np.empty(table.shape[1], np.uint32), np.empty(table.shape[1], np.uint32)
+    count = 0
     for hand in range(table.shape[1]):
         original = hand
         for renaming in range(len(holds)):
             if holds[renaming]:
                 original = min(original, images[renaming, hand])
-        copies[count, 0], copies[count, 1] = hand, original
+        copies[count], originals[count] = hand, original
         count += original != hand
     for row in table:
         for copy in range(count):
-            row[copies[copy, 1]] += row[copies[copy, 0]]
+            row[originals[copy]] += row[copies[copy]]
         for copy in range(count):
-            row[copies[copy, 0]] = row[copies[copy, 1]]
+            row[copies[copy]] = row[originals[copy]]
 
 
 @jit

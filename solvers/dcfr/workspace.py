@@ -21,14 +21,14 @@ class Workspace:
         self._benches: list[Bench] = []
 
     def benches(self, threads: int) -> list[Bench]:
-        """At least `threads` of them. They hold nothing from one run to the next."""
+        """One for each thread. They hold nothing from one run to the next."""
         if len(self._benches) < threads:
             size = self._layout.sums_size()
             if size and threads > 1:
                 size += _GAP_STRIDES * max(self._layout.tiles) * TILE
             sums = aligned_empty(4 * threads * size).view(np.float64).reshape(2, threads, size)
             self._benches = [Bench(thread, *self._scratch(thread), sums) for thread in range(threads)]
-        return self._benches
+        return self._benches[:threads]
 
     def _scratch(self, thread: int) -> tuple[Scratch, Scratch]:
         layout, gap = self._layout, _GAP if thread else 0

@@ -11,7 +11,7 @@ from poker.symmetry import image_columns
 from poker.tree import DEAL, DECISION, IP, OOP
 from solvers.holdem.locks import lock_table
 from solvers.holdem.profile import Profile
-from solvers.holdem.ranking import Ranking, Rankings, rank
+from solvers.holdem.ranking import Ranking, Rankings, rank, ranking_at
 from solvers.holdem.rivers import Rivers, batches, runout_values
 from solvers.holdem.runouts import Runouts
 from solvers.holdem.walk import (
@@ -90,7 +90,7 @@ class Evaluator:
         if first is None:
             strengths[0] = 1
         rankings = rank(endgame.hands, strengths)
-        self._rankings[first] = rankings.one(0)
+        self._rankings[first] = ranking_at(rankings, 0)
         return rankings
 
     def _evaluate_river(self, profile: Profile, threads: int) -> tuple[Evaluation, Evaluation]:

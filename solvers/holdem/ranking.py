@@ -30,8 +30,10 @@ class Rankings(NamedTuple):
     tiers: NDArray[np.uint16]  # padded to the longest
     tier_count: Ints
 
-    def one(self, index: int) -> Ranking:
-        return Ranking(self.hands[index], self.tiers[index, : self.tier_count[index]])
+
+@jit
+def ranking_at(rankings: Rankings, index: int) -> Ranking:
+    return Ranking(rankings.hands[index], rankings.tiers[index, : rankings.tier_count[index]])
 
 
 def rank(hands: tuple[Ints, Ints], strengths: Ints) -> Rankings:

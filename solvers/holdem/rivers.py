@@ -8,7 +8,7 @@ import numpy as np
 from poker.arrays import Array, Flags, Floats, Ints
 from poker.endgame import Endgame
 from poker.jit import jit, jit_with
-from solvers.holdem.ranking import Ranking, Rankings
+from solvers.holdem.ranking import Rankings, ranking_at
 from solvers.holdem.walk import Notes, Play, Shape, probabilities, walk
 
 _BATCH_ENTRIES = 65_536
@@ -28,15 +28,19 @@ class Rivers(NamedTuple):
     columns: tuple[Ints, Ints]  # [renaming, column]: where the hand stands once renamed
 
 
+def runout_entries(endgame: Endgame) -> int:
+    """The size of both players' tables for one river card."""
+    rows = endgame.rows.numbers.river.tolist()
+    return sum(count * len(hands) for count, hands in zip(rows, endgame.hands, strict=True))
+
+
 def batches(runouts: int, endgame: Endgame) -> list[range]:
     """Small runouts go several to a call, since threads that keep coming back for the GIL gain little.
 
     The batches shrink, so that threads end together. They fix the order of the sums, and so may not depend
     on the number of threads.
     """
-    rows = endgame.rows.numbers.river.tolist()
-    entries = sum(count * len(hands) for count, hands in zip(rows, endgame.hands, strict=True))
-    largest, ranges, start = max(_BATCH_ENTRIES // max(entries, 1), 1), [], 0
+    largest, ranges, start = max(_BATCH_ENTRIES // max(runout_entries(endgame), 1), 1), [], 0
     while start < runouts:
         ranges.append(range(start, start + min(largest, math.ceil((runouts - start) / 4))))
         start = ranges[-1].stop
@@ -50,12 +54,11 @@ def runout_values(
     """[deal, PLAYED | BEST, OOP's hands then IP's], over the cards that a batch of runouts stands for."""
     no_deals, none = np.zeros((0, 2, 0)), np.zeros((0, 0))
     no_notes = Notes(np.zeros(0, np.int32), none, none, none)
-    rankings, split = rivers.rankings, tables[0].shape[2]
+    split = tables[0].shape[2]
     total = np.zeros((len(rivers.roots), 2, split + tables[1].shape[2]))
     for at in range(len(tables[0])):
         runout = start + at
-        tiers = rankings.tiers[runout + 1, : rankings.tier_count[runout + 1]]
-        ranking = Ranking(rankings.hands[runout + 1], tiers)
+        ranking = ranking_at(rivers.rankings, runout + 1)
         plays = (
             Play(probabilities(tables[0][at], rivers.sizes[0]), rivers.base[0], locked[0][at]),
             Play(probabilities(tables[1][at], rivers.sizes[1]), rivers.base[1], locked[1][at]),

@@ -1,5 +1,7 @@
 """Certifying a turn's runouts several at a time."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -23,13 +25,14 @@ def test_large_runouts_go_one_at_a_time():
     assert {len(batch) for batch in rivers.batches(48, game.endgame)} == {1}
 
 
-@pytest.mark.parametrize("compact", [True, False])
-@pytest.mark.parametrize("spec", [NARROW_TURN, MONOTONE_TURN, LOCKED_TURN])
+@pytest.mark.parametrize(
+    ("spec", "compact"), [*product([NARROW_TURN, MONOTONE_TURN], [True, False]), (LOCKED_TURN, False)]
+)
 def test_batches_change_no_table_and_no_value(spec, compact, monkeypatch):
     game = game_of(spec)
     engine = Engine(game)
     engine.update(Schedule().rows(0, 8))
-    profile = engine.profile(compact and "locks" not in spec)
+    profile = engine.profile(compact)
     runouts = range(len(profile.runouts))
     for player in (0, 1):
         singly = [profile.river(player, runout) for runout in runouts]
